@@ -1,0 +1,50 @@
+# How the plugins of this repository are built.
+
+# Highway, for the widths that matter: the portable fallback, 128, 256 and 512 bits.
+find_package(hwy CONFIG REQUIRED)
+add_library(sigloom_highway INTERFACE)
+target_link_libraries(sigloom_highway INTERFACE hwy::hwy)
+target_compile_definitions(sigloom_highway INTERFACE "HWY_DISABLED_TARGETS=(HWY_SSSE3)")
+
+# The SDK and the standard headers are parsed once, which takes a third off the build.
+file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cpp CONTENT "")
+add_library(sigloom_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
+target_link_libraries(sigloom_precompiled PRIVATE Sigloom::sdk)
+target_precompile_headers(sigloom_precompiled PRIVATE
+  <sigloom/op.hpp> <sigloom/fft.hpp> <sigloom/format.hpp> <sigloom/geometry.hpp>
+  <chrono> <filesystem> <fstream> <map> <mutex> <numbers> <numeric> <random> <set> <unordered_map>)
+
+# sigloom_library(NAME file... [LIBRARIES target...]): a static library whose headers are included
+# by their path below plugins/.
+function(sigloom_library name)
+  cmake_parse_arguments(PARSE_ARGV 1 library "" "" LIBRARIES)
+  add_library(${name} STATIC EXCLUDE_FROM_ALL ${library_UNPARSED_ARGUMENTS})
+  target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/plugins)
+  target_link_libraries(${name} PUBLIC Sigloom::sdk ${library_LIBRARIES})
+  target_precompile_headers(${name} REUSE_FROM sigloom_precompiled)
+endfunction()
+
+# sigloom_bundled_plugin(NAME [LIBRARIES target...] [EXTENSIONS png...]): the plugin NAME from
+# every source below the current folder. All but plugin.cpp also form the static library
+# NAME_code, which tests link.
+function(sigloom_bundled_plugin name)
+  cmake_parse_arguments(PARSE_ARGV 1 plugin "" "" "LIBRARIES;EXTENSIONS")
+  set(folder ${PROJECT_BINARY_DIR}/${SIGLOOM_PLUGIN_FOLDER})
+  sigloom_add_plugin(${name} SOURCES plugin.cpp EXTENSIONS ${plugin_EXTENSIONS} FOLDER ${folder})
+  target_include_directories(${name}_plugin PRIVATE ${PROJECT_SOURCE_DIR}/plugins)
+  target_compile_definitions(${name}_plugin PRIVATE SIGLOOM_VERSION="${PROJECT_VERSION}")
+  set_target_properties(${name}_plugin PROPERTIES DEFINE_SYMBOL "")
+  target_precompile_headers(${name}_plugin REUSE_FROM sigloom_precompiled)
+
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
+  list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/plugin.cpp)
+  if(sources)
+    sigloom_library(${name}_code ${sources} LIBRARIES ${plugin_LIBRARIES})
+    target_link_libraries(${name}_plugin PRIVATE ${name}_code)
+  else()
+    target_link_libraries(${name}_plugin PRIVATE ${plugin_LIBRARIES})
+  endif()
+
+  install(TARGETS ${name}_plugin LIBRARY DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
+  install(FILES ${folder}/${name}.extensions DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
+endfunction()

@@ -1,0 +1,13 @@
+# Sourced by the other scripts: where things are.
+set -euo pipefail
+root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+venv=${SIGLOOM_VENV:-${XDG_CACHE_HOME:-$HOME/.cache}/sigloom/venv}
+build=${SIGLOOM_BUILD:-$root/build}
+
+# build [TARGET...]: configures if need be, with warnings as errors in CI.
+build() {
+  local preset=default
+  [[ -z ${CI:-} ]] || preset=strict
+  [[ -f $build/build.ninja && -z ${CI:-} ]] || cmake -S "$root" -B "$build" --preset "$preset"
+  cmake --build "$build" -j "$(nproc)" ${1:+--target "$@"}
+}
