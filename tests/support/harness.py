@@ -82,7 +82,9 @@ def apply_reporting(array, steps, axes=None, status=0, suffix=".npy", **paramete
             assert not output.exists()
             return None, outcome
         loaded = np.load(output)
-        return (dict(loaded) if suffix == ".npz" else loaded), outcome
+        if suffix == ".npz":
+            loaded = {key: loaded[key] for key in loaded if key != "__sigloom__"}
+        return loaded, outcome
 
 
 def apply(array, steps, **options):

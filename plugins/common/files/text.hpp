@@ -1,0 +1,36 @@
+// Text as files hold it: Unicode, and numbers that do not depend on the locale.
+#pragma once
+
+#include <optional>
+#include <sigloom/view.hpp>
+#include <string>
+#include <string_view>
+
+namespace sigloom::files {
+
+std::string lower_case(std::string_view text);
+std::string_view trim(std::string_view text);
+
+/// Nothing if `text` is not valid UTF-8.
+std::optional<std::u32string> decode_utf8(std::string_view text);
+/// A value that is no Unicode scalar becomes U+FFFD.
+std::string encode_utf8(std::u32string_view text);
+/// Whether the bytes are UTF-8 without NUL, which every container can hold as a string.
+bool is_plain_text(std::string_view bytes);
+
+/// Nothing unless all of `text` is the number.
+std::optional<double> parse_number(std::string_view text);
+std::optional<Index> parse_integer(std::string_view text);
+/// The fewest digits that read back as the same value.
+std::string spell_number(double value);
+/// Appends sample `index` of a dense view of real numbers, in the fewest digits for its type.
+void append_sample(std::string& text, const AnyView& view, Index index);
+
+/// The name of a unit as docs/data.md has it ("um" for "micron"); other names pass unchanged.
+std::string short_unit(std::string_view name);
+/// The name that OME-NGFF has for a short unit; empty if there is none.
+std::string long_unit(std::string_view unit);
+/// A length in metres or a time in seconds; 0 for an unknown unit.
+double unit_size(std::string_view unit);
+
+}  // namespace sigloom::files
