@@ -61,6 +61,33 @@ AnyView arrange(const AnyView& view, std::string_view axes) {
   return arranged;
 }
 
+void copy_samples(const AnyView& from, const AnyView& to) {
+  AnyView source = arrange(from.crop(to.region()), to.region().names());
+  AnyView target = to;
+  const int last = to.box.rank - 1;
+  const auto interleaved = [last](const AnyView& view) {
+    return view.stride[last] == 1 && view.stride[last - 1] == view.box.shape[last];
+  };
+  if (last > 0 && to.box.axes[last] == 'c' && interleaved(source) && interleaved(target)) {
+    for (AnyView* view : {&source, &target}) {
+      view->box.origin[last - 1] = 0;
+      view->box.shape[last - 1] *= view->box.shape[last];
+      view->stride[last - 1] = 1;
+      view->box = view->region().erase('c');
+    }
+  }
+  const auto copy_as = [&]<class Word>(Word) {
+    source.type = target.type = static_cast<std::int32_t>(type_of<Word>);
+    copy(source.as<Word>(), target.as<Word>());
+  };
+  const char row = to.box.rank == 0 ? 'x' : row_axis(target.region())[0];
+  const Index size = size_of(to.sample_type());
+  const bool rows = source.as_chars().step(row) == size && target.as_chars().step(row) == size;
+  if (!rows && size == 1) return copy_as(std::uint8_t{});
+  if (!rows && size == 2) return copy_as(std::uint16_t{});
+  copy(source, target);
+}
+
 void swap_bytes(void* data, Index count, Index size) {
   if (size == 2) swap_words<std::uint16_t>(static_cast<char*>(data), count);
   if (size == 4) swap_words<std::uint32_t>(static_cast<char*>(data), count);

@@ -28,6 +28,8 @@ Index first_sample(const Slab& slab, size_t plane = 0);
 AnyView dense_view(void* data, const Box& box, Type type);
 /// `View::arrange` for a run-time type.
 AnyView arrange(const AnyView& view, std::string_view axes);
+/// `copy`, but quick where both views interleave their channels alike.
+void copy_samples(const AnyView& from, const AnyView& to);
 
 /// Reverses each of `count` words of `size` bytes.
 void swap_bytes(void* data, Index count, Index size);
@@ -53,6 +55,12 @@ struct Encoding {
 
 /// The only plane, which holds numbers; otherwise refuses, naming what can hold the dataset.
 Plane& single_array(Dataset& dataset, std::string_view format);
+
+/// Whether a reader that can only decode forwards should keep what it has decoded, so that a look
+/// at the data before the run does not cost a second pass.
+inline bool worth_holding(const File& file, Index bytes) {
+  return bytes <= file.memory_budget() / 8;
+}
 
 /// Names as a list for a message: the first few of them.
 std::string list_names(const std::vector<std::string>& names);

@@ -1,0 +1,72 @@
+#include "common/files/picture.hpp"
+
+#include "common/files/arrays.hpp"
+#include "common/files/text.hpp"
+
+namespace sigloom::files {
+
+Picture picture_of(const Dataset& dataset, std::string_view format) {
+  const Plane& plane = dataset.planes[0];
+  const Box& box = plane.box;
+  if (box.size('c') > 1 && !box.names().ends_with('c')) {
+    fail(format, " needs the channels last, but the data is ", box.describe(), "; use `transpose`");
+  }
+  std::string axes = inner_axes(box);
+  for (size_t i = 0; i < axes.size() && axes.size() > 2;) {
+    if (box.size(axes[i]) == 1) {
+      axes.erase(i, 1);
+    } else {
+      ++i;
+    }
+  }
+  if (axes.size() > 2) {
+    fail(format, " holds one picture, but the data is ", box.describe(),
+         "; write a numbered sequence (frame%04d.png) or .tif, or `select` one",
+         box.shape[box.rank - 1] <= 4 && !box.has('c') ? "; for colors, `read axes=yxc`" : "");
+  }
+  if (box.count() == 0 || box.shape[0] == open_length) fail(format, " needs a known, nonzero size");
+  return {axes.size() == 2 ? box.size(axes[0]) : 1, axes.empty() ? 1 : box.size(axes.back()),
+          box.size('c'), plane.type};
+}
+
+void fail_type(Type type, std::string_view format, std::string_view holds) {
+  fail(format, " holds ", holds, " samples, but the data is ", name_of(type),
+       is_complex(type) ? "; write .npy, or take the `magnitude` or `phase`"
+                        : "; write .tif or .npz, or `normalize` and `write type=uint8`");
+}
+
+void describe_picture(Dataset& dataset, const Picture& picture, std::string_view model,
+                      bool alpha) {
+  Box box("yx", {picture.height, picture.width});
+  if (picture.channels > 1) box.insert(2, 'c', picture.channels);
+  dataset.planes.push_back(Plane::stored("data", box, picture.type));
+  dataset.metadata.set("color.model", model);
+  if (alpha) dataset.metadata.set("color.alpha", 1);
+}
+
+std::string profile_for(const Dataset& dataset, std::string_view model) {
+  constexpr size_t header_size = 132;
+  constexpr size_t space_offset = 16;
+  std::string profile = dataset.metadata.text("color.icc", "");
+  const bool fits =
+      profile.size() >= header_size && trim(lower_case(profile.substr(space_offset, 4))) == model;
+  return fits ? profile : std::string();
+}
+
+void describe_resolution(Values& metadata, double across, double down, std::string_view unit) {
+  if (!(across > 0 && down > 0)) return;
+  if (across != down) metadata.set("pixel_aspect", down / across);
+  constexpr double finest_print = 0.0254 / 1201;
+  if (unit_size(unit) == 0 || unit_size(unit) / across > finest_print) return;
+  const double micrometers = unit_size(unit) * 1e6;
+  metadata.set("spacing.y", micrometers / down).set("unit.y", "um");
+  metadata.set("spacing.x", micrometers / across).set("unit.x", "um");
+}
+
+double resolution(const Values& metadata, char axis, std::string_view unit) {
+  const double spacing = metadata.number(concat("spacing.", axis), 0) *
+                         unit_size(metadata.text(concat("unit.", axis), ""));
+  return spacing > 0 ? unit_size(unit) / spacing : 0;
+}
+
+}  // namespace sigloom::files
