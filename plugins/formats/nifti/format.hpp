@@ -1,0 +1,9 @@
+#pragma once
+
+#include <sigloom/format.hpp>
+
+namespace sigloom::nifti {
+
+Format format();
+
+}  // namespace sigloom::nifti

@@ -1,0 +1,37 @@
+// Files that may be compressed with gzip.
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <sigloom/format.hpp>
+#include <string>
+
+#include "common/files/blocks.hpp"
+#include "common/files/io.hpp"
+
+namespace sigloom::nifti {
+
+/// The first `count` bytes of the content, or fewer if it ends.
+std::string read_start(const std::string& path, Index count);
+/// The content, of which the header promises `size` bytes.
+std::unique_ptr<files::Source> open_content(const File& file, const std::string& path, Index size);
+
+/// Compresses if the path ends in .gz: in parallel, each block as a gzip member of its own.
+class Output {
+ public:
+  Output(const File& file, const std::string& path);
+  static Index working_bytes(const Host& host);
+
+  void write(std::string_view bytes);
+  void close();
+
+ private:
+  void write_members(std::string_view blocks) const;
+
+  Host host_;
+  files::OutputFile file_;
+  int level_;
+  std::optional<files::BlockStream> blocks_;
+};
+
+}  // namespace sigloom::nifti
