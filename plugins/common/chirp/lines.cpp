@@ -52,13 +52,17 @@ struct Side {
 
   Index step(char axis) const { return view.size(axis) == 1 ? 0 : view.step(axis); }
   bool contiguous() const { return along == sample_bytes || length == 1; }
-  bool usable(const Bundle& line) const {
-    return contiguous() && reinterpret_cast<std::uintptr_t>(line.data) % 64 == 0;
+  bool usable(const Bundle& first, Index lines) const {
+    return contiguous() && reinterpret_cast<std::uintptr_t>(first.data) % 64 == 0 &&
+           (lines == 1 || first.across % 64 == 0);
   }
 
   void copy(const Bundle& from, const Bundle& to, Index lines, bool gathering) const {
-    if (contiguous() && lines == 1) {
-      std::memcpy(to.data, from.data, length * sample_bytes);
+    if (contiguous()) {
+      for (Index line = 0; line < lines; ++line) {
+        std::memcpy(to.data + line * to.across, from.data + line * from.across,
+                    length * sample_bytes);
+      }
       return;
     }
     switch (sample_bytes) {
@@ -102,9 +106,9 @@ class LineMap {
     const Index lines = std::min(width_, outer_.end(across_) - first);
     const Bundle source = bundle_at(input_, position);
     const Bundle target = bundle_at(output_, position);
-    const bool writes_directly = output_.usable(target) && lines == 1;
+    const bool writes_directly = output_.usable(target, lines);
     const bool reads_directly =
-        input_.usable(source) && lines == 1 && !(writes_directly && source.data == target.data);
+        input_.usable(source, lines) && !(writes_directly && source.data == target.data);
     Bundle from = source;
     if (!reads_directly) {
       from = {buffer + slot_bytes_, input_.sample_bytes, slot_bytes_};
