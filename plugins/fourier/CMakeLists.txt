@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(fourier LIBRARIES common_chirp)

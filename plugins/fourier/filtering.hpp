@@ -1,0 +1,27 @@
+// The three ways in which a task convolves a plane.
+#pragma once
+
+#include <functional>
+#include <sigloom/plan.hpp>
+
+#include "fourier/cyclic_filter.hpp"
+
+namespace sigloom::fourier {
+
+struct FilterKernel {
+  Box box;                     // some of the data's axes
+  std::function<Taps()> taps;  // called only when the plan runs
+};
+
+/// Whole axes, continued with zeros to `period`. With the parameter `inverse` it divides instead,
+/// as far as `regularization` lets it.
+void run_cyclic(Plan& plan, Task& task, const FilterKernel& kernel, const Box& period);
+/// Whole axes, reflected, for a real kernel.
+void run_mirrored(Plan& plan, Task& task, const FilterKernel& kernel);
+/// Overlapping blocks with a halo that the host fills, so the data streams and tiles.
+void run_in_blocks(Plan& plan, Task& task, const FilterKernel& kernel);
+
+/// The lengths of `data` along the kernel's axes.
+Box along_kernel(const Box& data, const Box& kernel);
+
+}  // namespace sigloom::fourier
