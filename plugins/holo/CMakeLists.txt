@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(holo LIBRARIES common_chirp)

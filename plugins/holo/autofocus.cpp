@@ -1,0 +1,144 @@
+// Scans a range of distances for the sharpest picture, then closes in on it by golden sections.
+#include "holo/focus_stack.hpp"
+#include "holo/frames.hpp"
+#include "holo/ops.hpp"
+#include "holo/optics.hpp"
+#include "holo/sharpness.hpp"
+#include "holo/validity.hpp"
+
+namespace sigloom::holo {
+namespace {
+
+using Score = std::function<double(double distance)>;
+
+std::vector<double> candidates(const Values& parameters) {
+  std::vector<double> list = parameters.numbers("distance");
+  std::ranges::sort(list);
+  if (list.size() > 2) return list;
+  const double first = list.front();
+  const double last = list.back();
+  list.resize(static_cast<size_t>(parameters.integer("planes")));
+  for (size_t i = 0; i < list.size(); ++i) {
+    list[i] = std::lerp(first, last, static_cast<double>(i) / static_cast<double>(list.size() - 1));
+  }
+  return list;
+}
+
+Measure measure(const Values& parameters) {
+  if (parameters.is("measure", "peak")) return Measure::peak;
+  if (parameters.is("measure", "contrast")) return Measure::contrast;
+  return parameters.is("measure", "flatness") ? Measure::flatness : Measure::gradient;
+}
+
+/// Narrows [low, high] around `best`, whose score is `highest`.
+double refine(const Score& score, double low, double best, double high, double highest,
+              double tolerance) {
+  constexpr double section = 2 - std::numbers::phi;
+  for (int pass = 0; pass < 64 && high - low > tolerance; ++pass) {
+    const double probe = std::lerp(best, high - best > best - low ? high : low, section);
+    const double value = score(probe);
+    if (value > highest) {
+      (probe > best ? low : high) = std::exchange(best, probe);
+      highest = value;
+    } else {
+      (probe > best ? high : low) = probe;
+    }
+  }
+  return best;
+}
+
+/// Fills `curve` and returns the best distance.
+double search(const Plan& plan, Setup setup, const std::vector<double>& distances,
+              std::vector<double>& curve) {
+  const Host& host = plan.host();
+  const Array<std::complex<float>> prepared(prepared_box(setup));
+  prepare<float>(host, setup, first_frame<float>(plan, 0).view(), prepared);
+  const Array<std::complex<float>> field(Box("yx", {setup.y.outputs, setup.x.outputs}));
+  const Score score = [&](double distance) {
+    set_output_grid(plan, {&setup, 1}, {&distance, 1});
+    make_step<float>(host, setup, distance, false)(host, prepared.view(), field);
+    return sharpness(host, field.view(), measure(plan), plan.integer("window"));
+  };
+  std::ranges::transform(distances, curve.begin(), score);
+
+  const Index last = std::ssize(curve) - 1;
+  const Index peak = std::ranges::max_element(curve) - curve.begin();
+  const double tolerance = plan.number("tolerance", (distances[last] - distances[0]) / 1000);
+  const double best = refine(score, distances[std::max<Index>(peak - 1, 0)], distances[peak],
+                             distances[std::min(peak + 1, last)], curve[peak], tolerance);
+  if (best - distances[0] <= tolerance || distances[last] - best <= tolerance) {
+    host.warn(concat("the picture is sharpest at an end of the range, ", spell_length(best),
+                     "; widen 'distance', or try another 'measure'"));
+  }
+  return best;
+}
+
+void plan_autofocus(Plan& plan) {
+  const std::vector<double> distances = candidates(plan);
+  std::vector<double> covered = distances;
+  if (distances.front() < 0 && distances.back() > 0) covered.push_back(0);
+  std::vector<Setup> setups = read_setups(plan, input_frames(plan), covered);
+  set_output_grid(plan, setups, covered);
+  const Setup& setup = setups[0];
+  if (2 * plan.integer("window") > std::min(setup.y.outputs, setup.x.outputs)) {
+    refuse("window", "'window' must fit twice into the picture's ", setup.y.outputs, "x",
+           setup.x.outputs, " pixels; lower it");
+  }
+  plan.host().reserve((prepared_box(setup).count() + setup.y.outputs * setup.x.outputs) *
+                      size_of(Type::complex64));
+
+  std::vector<double> curve(distances.size());
+  const double best = plan.running() ? search(plan, setup, distances, curve) : distances.back();
+  if (plan.running()) plan.host().report("distance", best);
+  plan_focus_stack(plan, setups, {best});
+  if (plan.wants(1)) write_table(plan, 1, {{"distance", distances}, {"sharpness", curve}});
+}
+
+void check_autofocus(const Values& parameters) {
+  check_optics(parameters);
+  const auto [nearest, farthest] = std::ranges::minmax(parameters.numbers("distance"));
+  if (nearest == farthest) {
+    refuse("distance", "'distance' takes the ends of the search, as in distance=[0.3m,0.6m]");
+  }
+  const std::string& method = parameters.text("method");
+  if (nearest < 0 && farthest > 0 && method != "auto" && method != "angular" &&
+      method != "convolution") {
+    refuse("distance", "method=", method, " cannot pass a distance of 0; search one side of it");
+  }
+}
+
+}  // namespace
+
+Op autofocus_op() {
+  return {
+      .name = "holo.autofocus",
+      .help =
+          "Find the distance at which a hologram is in focus, and reconstruct it there\n"
+          "The first frame and channel decide. To judge one object among several, frame it with "
+          "center and size.",
+      .example =
+          "generate size=64 holo.record wavelength=532nm pitch=5um distance=2mm kind=phase_shift "
+          "holo.phase_shift holo.autofocus wavelength=532nm distance=[1mm,3mm]",
+      .inputs = {frames_port("The hologram: camera frames, or a complex field at the sensor")},
+      .outputs = {frames_port("The complex field in focus"),
+                  Port("curve", "The sharpness at each distance of the scan", "table")},
+      .parameters = reconstruction_parameters(
+          {distance_parameter("The two ends of the search, or all distances of the scan").list(),
+           integer("planes", "How many distances to scan between two ends")
+               .initial("25")
+               .range(3, 1 << 16),
+           length("tolerance", "When to stop closing in; by default a thousandth of the range")
+               .above(0),
+           choice(
+               "measure", "gradient peak contrast flatness",
+               "What counts as sharp: edges, a bright spot, contrast, or for a pure phase object "
+               "an even magnitude")
+               .initial("gradient"),
+           integer("window", "The side of the squares over which speckle is averaged first")
+               .initial("4")
+               .range(1, 1024)}),
+      .check = check_autofocus,
+      .plan = plan_autofocus};
+}
+
+}  // namespace sigloom::holo

@@ -1,0 +1,152 @@
+// Phase-shifting holography (A.1): exposure k is b + 2 Re(c exp(-i theta_k)), where c is the object
+// wave times the conjugate reference. Least squares finds c for any shifts; for equal steps it is
+// (A.2), the mean of the exposures times exp(i theta_k).
+#include <sigloom/geometry.hpp>
+
+#include "holo/frames.hpp"
+#include "holo/ops.hpp"
+
+namespace sigloom::holo {
+namespace {
+
+using Complex = std::complex<double>;
+
+/// c is the sum of the exposures times these.
+std::vector<Complex> weights(const std::vector<double>& degrees) {
+  const auto count = static_cast<double>(degrees.size());
+  std::vector<Complex> phasors;
+  Complex mean;
+  for (const double angle : degrees) {
+    phasors.push_back(chirp::half_turns(Phase{angle} / 180));
+    mean += phasors.back() / count;
+  }
+  // With the mean phasor taken out, b drops away: sum H p = c sum |p|^2 + conj(c) sum p^2.
+  double power = 0;
+  Complex skew;
+  for (Complex& phasor : phasors) {
+    phasor -= mean;
+    power += std::norm(phasor);
+    skew += phasor * phasor;
+  }
+  const double determinant = power * power - std::norm(skew);
+  if (!(determinant > 1e-10 * count * count)) {
+    refuse("angle",
+           "phase shifting needs at least three exposures with different shifts, such as "
+           "angle=[0,120,240]");
+  }
+  for (Complex& phasor : phasors)
+    phasor = (power * phasor - skew * std::conj(phasor)) / determinant;
+  return phasors;
+}
+
+char exposure_axis(const Plan& plan, const Box& frames) {
+  const std::string outer = inner_axes(Box(frames).erase('y').erase('x'));
+  if (outer.empty()) {
+    fail("phase shifting needs at least three exposures, but the input is one frame, ",
+         frames.describe(),
+         "; read a file of pages or a numbered sequence, or join them with stack");
+  }
+  const std::string axis = plan.text("axis", outer.substr(outer.size() - 1));
+  if (axis.size() != 1 || outer.find(axis) == std::string::npos) {
+    refuse("axis", "the input is ", frames.describe(), ", so 'axis' must be one of ", outer);
+  }
+  return axis[0];
+}
+
+std::vector<double> shifts(const Plan& plan, Index length) {
+  if (plan.has("angle")) return plan.numbers("angle");
+  if (!plan.has("exposures") && (length < 3 || length > 4096)) {
+    refuse("exposures", length < 3
+                            ? concat("phase shifting needs at least three exposures, not ", length)
+                            : "say how many frames make one hologram, as in exposures=4");
+  }
+  std::vector<double> degrees(static_cast<size_t>(plan.integer("exposures", length)));
+  for (size_t k = 0; k < degrees.size(); ++k) {
+    degrees[k] = 360 * static_cast<double>(k) / static_cast<double>(degrees.size());
+  }
+  return degrees;
+}
+
+template <class Real>
+void combine(const Tile& tile, char axis, const std::vector<Complex>& factors) {
+  using Sample = std::complex<Real>;
+  const View<Sample> output = tile.output<Sample>();
+  const View<const Real> input = tile.input<Real>();
+  fill(output, Sample{});
+  for (Index group = output.begin(axis); group < output.box.end(axis); ++group) {
+    for (Index k = 0; k < std::ssize(factors); ++k) {
+      const Sample factor(factors[k]);
+      for_each_row(
+          [factor](Index length, Sample* sum, const Real* exposure) {
+            for (Index i = 0; i < length; ++i) sum[i] += factor * exposure[i];
+          },
+          output.slice(axis, group), input.slice(axis, group * std::ssize(factors) + k));
+    }
+  }
+}
+
+void plan_phase_shift(Plan& plan) {
+  Box box = input_frames(plan);
+  const char axis = exposure_axis(plan, box);
+  const Index length = box.size(axis);
+  const std::vector<Complex> factors = weights(shifts(plan, length));
+  const Index count = std::ssize(factors);
+  if (length == open_length) fail("exposures cannot be counted in a pipe; read them from a file");
+  if (length % count != 0) {
+    fail("the ", length, " frames along ", axis, " are not whole groups of ", count,
+         " exposures; select the frames that are");
+  }
+  length == count ? box.erase(axis) : box.resize(axis, length / count);
+  const Type real = plan.real_type(plan.input().planes[0].type);
+  Task& task = write_frames(plan, box, complex_of(real));
+  TaskInput& input = task.read(0, 0, real).require_finite(false);
+  if (length == count) {
+    forget_grid(plan.output().metadata, {&axis, 1});
+  } else {
+    keep_samples(plan.output().metadata, axis, 0, length / count, count);
+    input.mapped({&axis, 1}, [=](const Box& tile, Box& region) {
+      region.set(axis, tile.begin(axis) * count, tile.size(axis) * count);
+    });
+  }
+  task.run_real(
+      [axis, factors]<class Real>(const Tile& tile) { combine<Real>(tile, axis, factors); });
+}
+
+void check_phase_shift(const Values& parameters) {
+  if (parameters.integer("exposures", 3) < 3) {
+    refuse("exposures",
+           "phase shifting needs at least three exposures: two leave the twin image in");
+  }
+  if (!parameters.has("angle")) return;
+  const Index count = std::ssize(weights(parameters.numbers("angle")));
+  if (parameters.integer("exposures", count) != count) {
+    refuse("exposures", "'angle' lists ", count, " exposures; leave 'exposures' out");
+  }
+}
+
+}  // namespace
+
+Op phase_shift_op() {
+  return {
+      .name = "holo.phase_shift",
+      .help =
+          "Recover the complex field from three or more phase-shifted exposures\n"
+          "The result is the object wave times the conjugate reference, with no zero order and "
+          "no twin image. A clip of several groups of exposures gives a clip.",
+      .example =
+          "generate size=64 holo.record wavelength=532nm pitch=5um distance=2mm kind=phase_shift "
+          "holo.phase_shift",
+      .inputs = {frames_port("The exposures")},
+      .outputs = {frames_port("The complex field at the sensor")},
+      .parameters =
+          {number("angle",
+                  "The reference's phase in each exposure; by default equal steps of one turn")
+               .unit("degrees")
+               .list(),
+           integer("exposures", "How many frames make one hologram; by default all").range(1, 4096),
+           text("axis", "Where the exposures lie; by default z, or else t")},
+      .check = check_phase_shift,
+      .plan = plan_phase_shift};
+}
+
+}  // namespace sigloom::holo

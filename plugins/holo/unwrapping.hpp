@@ -1,0 +1,20 @@
+// Two-dimensional phase unwrapping. The planes have the axes y and x, and hold radians.
+#pragma once
+
+#include <sigloom/array.hpp>
+#include <sigloom/host.hpp>
+
+namespace sigloom::holo {
+
+/// Joins neighbours in the order of their reliability, the smoothest first (Herraez and others,
+/// 2002), so that a fault stays where it is. It adds whole turns only.
+void unwrap_by_reliability(const Host& host, const Array<double>& phase);
+
+/// The surface whose slopes are nearest to the wrapped ones, from Poisson's equation by the DCT
+/// (Ghiglia and Romero, 1994). It is smooth across faults, but flattens the slopes around them.
+void unwrap_by_least_squares(const Host& host, const Array<double>& phase);
+
+/// Shifts the phase by whole turns so that its mean lies within half a turn of 0.
+void center_turns(const Array<double>& phase);
+
+}  // namespace sigloom::holo
