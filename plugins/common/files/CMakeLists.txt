@@ -1,3 +1,4 @@
 find_package(nlohmann_json REQUIRED)
+pkg_check_modules(libdeflate REQUIRED IMPORTED_TARGET GLOBAL libdeflate)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-sigloom_library(common_files ${sources} LIBRARIES nlohmann_json::nlohmann_json)
+sigloom_library(common_files ${sources} LIBRARIES nlohmann_json::nlohmann_json PkgConfig::libdeflate)

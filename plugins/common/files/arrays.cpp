@@ -61,6 +61,22 @@ AnyView arrange(const AnyView& view, std::string_view axes) {
   return arranged;
 }
 
+bool is_dense(const AnyView& view) {
+  Index step = 1;
+  for (int i = view.box.rank - 1; i >= 0; step *= view.box.shape[i--]) {
+    if (view.box.shape[i] > 1 && view.stride[i] != step) return false;
+  }
+  return true;
+}
+
+Box intersection(Box box, const Box& limits) {
+  for (const char axis : limits.names()) {
+    const Index first = std::max(box.begin(axis), limits.begin(axis));
+    box.set(axis, first, std::max<Index>(std::min(box.end(axis), limits.end(axis)) - first, 0));
+  }
+  return box;
+}
+
 void copy_samples(const AnyView& from, const AnyView& to) {
   AnyView source = arrange(from.crop(to.region()), to.region().names());
   AnyView target = to;
@@ -85,6 +101,7 @@ void copy_samples(const AnyView& from, const AnyView& to) {
   const bool rows = source.as_chars().step(row) == size && target.as_chars().step(row) == size;
   if (!rows && size == 1) return copy_as(std::uint8_t{});
   if (!rows && size == 2) return copy_as(std::uint16_t{});
+  if (!rows && size == 4) return copy_as(std::uint32_t{});
   copy(source, target);
 }
 

@@ -28,6 +28,10 @@ Index first_sample(const Slab& slab, size_t plane = 0);
 AnyView dense_view(void* data, const Box& box, Type type);
 /// `View::arrange` for a run-time type.
 AnyView arrange(const AnyView& view, std::string_view axes);
+/// Whether the samples follow one another in the order of the axes.
+bool is_dense(const AnyView& view);
+/// The part of `box` that lies within `limits`, along the axes that both have.
+Box intersection(Box box, const Box& limits);
 /// `copy`, but quick where both views interleave their channels alike.
 void copy_samples(const AnyView& from, const AnyView& to);
 

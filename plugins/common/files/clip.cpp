@@ -79,6 +79,12 @@ Box Clip::component_box(int component) const {
   return {"yx", {divide_up(height, 1 << chroma_shift_y), divide_up(width, 1 << chroma_shift_x)}};
 }
 
+Index Clip::frame_bytes() const {
+  Index samples = 0;
+  for (int i = 0; i < components(); ++i) samples += component_box(i).count();
+  return samples * size_of(type());
+}
+
 void describe_clip(Dataset& dataset, const Clip& clip) {
   const int bits = clip.bits % 8 == 0 ? 0 : clip.bits;
   if (clip.colors == Colors::rgb) {

@@ -27,6 +27,7 @@ struct Clip {
   int components() const { return (colors == Colors::gray ? 1 : 3) + (alpha ? 1 : 0); }
   /// One frame of a component, yx.
   Box component_box(int component) const;
+  Index frame_bytes() const;
 };
 
 /// Adds the planes: Y, Cb, Cr and alpha, or one tyxc for RGB.

@@ -152,6 +152,19 @@ void fit_plane(Plane& plane, std::span<const Index> shape, Type type) {
   plane.source_bits = 0;
 }
 
+std::string array_name(std::string_view plane_name) {
+  std::string name;
+  for (const char letter : plane_name) {
+    const bool reserved = letter == '.' && (name.empty() || plane_name == "zarr.json");
+    if (reserved || letter == '/' || letter == '\\' || letter == '%') {
+      name += {'%', "0123456789ABCDEF"[letter >> 4], "0123456789ABCDEF"[letter & 15]};
+    } else {
+      name += letter;
+    }
+  }
+  return name;
+}
+
 void require_array_names(const Dataset& dataset) {
   std::set<std::string_view> seen;
   for (const Plane& plane : dataset.planes) {

@@ -23,6 +23,8 @@ Dataset parse_description(std::string_view text);
 /// replaced.
 void fit_plane(Plane& plane, std::span<const Index> shape, Type type);
 
+/// A plane's name as that of an array in a hierarchy: slashes and the like are percent-encoded.
+std::string array_name(std::string_view plane_name);
 /// Refuses plane names that cannot be the names of arrays in one container.
 void require_array_names(const Dataset& dataset);
 

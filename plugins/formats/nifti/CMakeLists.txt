@@ -5,7 +5,6 @@ target_include_directories(nifti_library SYSTEM INTERFACE ${NIFTI_INCLUDE_DIR})
 target_link_libraries(nifti_library INTERFACE ${NIFTI_LIBRARY})
 
 find_package(ZLIB REQUIRED)
-pkg_check_modules(libdeflate REQUIRED IMPORTED_TARGET libdeflate)
 sigloom_bundled_plugin(nifti
-  LIBRARIES common_files nifti_library ZLIB::ZLIB PkgConfig::libdeflate
+  LIBRARIES common_files nifti_library ZLIB::ZLIB
   EXTENSIONS nii nii.gz hdr img hdr.gz img.gz)

@@ -1,11 +1,11 @@
 #include "formats/nifti/gzip.hpp"
 
-#include <libdeflate.h>
 #include <zlib.h>
 
 #include <sigloom/array.hpp>
 
 #include "common/files/arrays.hpp"
+#include "common/files/deflate.hpp"
 
 namespace sigloom::nifti {
 namespace {
@@ -61,37 +61,14 @@ class Inflated final : public files::Source {
     files::InputFile input(path_);
     const Array<char> packed(input.size());
     input.read_at(0, packed.data, input.size());
-    const std::unique_ptr<libdeflate_decompressor, void (*)(libdeflate_decompressor*)> inflater(
-        libdeflate_alloc_decompressor(), libdeflate_free_decompressor);
-    if (!inflater) throw std::bad_alloc();
-    for (Index used = 0, made = 0; made < size_;) {
-      size_t member_size = 0;
-      size_t member_content = 0;
-      if (libdeflate_gzip_decompress_ex(inflater.get(), packed.data + used, input.size() - used,
-                                        content + made, size_ - made, &member_size,
-                                        &member_content) != LIBDEFLATE_SUCCESS) {
-        return false;
-      }
-      used += static_cast<Index>(member_size);
-      made += static_cast<Index>(member_content);
-    }
-    return true;
+    return files::inflate({packed.data, packed.samples().size()}, files::Wrapper::gzip,
+                          {content, static_cast<size_t>(size_)});
   }
 
   std::string path_;
   Index size_;
   Array<char> content_;
 };
-
-std::string gzip_member(std::string_view block, int level) {
-  const std::unique_ptr<libdeflate_compressor, void (*)(libdeflate_compressor*)> deflater(
-      libdeflate_alloc_compressor(level), libdeflate_free_compressor);
-  if (!deflater) throw std::bad_alloc();
-  std::string member(libdeflate_gzip_compress_bound(deflater.get(), block.size()), '\0');
-  member.resize(libdeflate_gzip_compress(deflater.get(), block.data(), block.size(), member.data(),
-                                         member.size()));
-  return member;
-}
 
 }  // namespace
 
@@ -135,7 +112,8 @@ void Output::close() {
 void Output::write_members(std::string_view blocks) const {
   std::vector<std::string> members(divide_up(std::ssize(blocks), block_size));
   host_.parallel_for(std::ssize(members), [&](Index i) {
-    members[i] = gzip_member(blocks.substr(i * block_size, block_size), level_);
+    members[i] =
+        files::deflate(blocks.substr(i * block_size, block_size), files::Wrapper::gzip, level_);
   });
   for (const std::string& member : members) file_.write(member);
 }

@@ -1,5 +1,4 @@
 pkg_check_modules(libzip REQUIRED IMPORTED_TARGET libzip)
-pkg_check_modules(libdeflate REQUIRED IMPORTED_TARGET libdeflate)
 sigloom_bundled_plugin(numpy
-  LIBRARIES common_files PkgConfig::libzip PkgConfig::libdeflate
+  LIBRARIES common_files PkgConfig::libzip
   EXTENSIONS npy npz)

@@ -16,9 +16,7 @@ class Y4mReader final : public Reader {
     const std::string line = next_line("");
     Header header = parse_header(line);
     clip_ = header.clip;
-    for (int i = 0; i < clip_.components(); ++i) {
-      frame_size_ += clip_.component_box(i).count() * size_of(clip_.type());
-    }
+    frame_size_ = clip_.frame_bytes();
     start_ = std::ssize(line) + 1;
     clip_.frames = input_.is_pipe() ? open_length : count_frames();
     dataset.metadata = std::move(header.metadata);
@@ -133,7 +131,7 @@ void prepare(const File& file, Dataset& dataset) {
   const Values& metadata = dataset.metadata;
   spell_header(files::prepare_clip(file, dataset, "Y4M"), metadata, {1, 1});
   std::vector<std::string> lost;
-  if (metadata.has("local.video.source")) lost.emplace_back("sound or subtitles");
+  if (metadata.has("local.video.source")) lost.emplace_back("sound or other streams");
   if (metadata.has("video.display_matrix")) lost.emplace_back("rotation");
   if (metadata.flag("local.video.variable_rate")) lost.emplace_back("uneven timestamps");
   if (metadata.is("color.transfer", "smpte2084") || metadata.is("color.transfer", "arib-std-b67")) {
