@@ -1,0 +1,5 @@
+#include <sigloom/plugin.hpp>
+
+#include "formats/video/format.hpp"
+
+SIGLOOM_PLUGIN("video", SIGLOOM_VERSION, {}, {sigloom::video::format()})
