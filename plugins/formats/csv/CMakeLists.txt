@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(csv LIBRARIES common_files EXTENSIONS csv tsv txt dat)

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <sigloom/format.hpp>
+
+namespace sigloom::wav {
+
+Format format();
+
+}  // namespace sigloom::wav
