@@ -1,13 +1,13 @@
 // How the ops see a dataset: as frames y by x of its first plane (a clip's luma), without alpha.
 #pragma once
 
-#include <sigloom/plan.hpp>
+#include <sigloom/op.hpp>
 
 #include "holo/propagation.hpp"
 
 namespace sigloom::holo {
 
-inline constexpr Port frames_port(const char* help) { return {"image", help, "array"}; }
+constexpr Port frames_port(const char* help) { return {"image", help, "array"}; }
 
 /// The input's frames. An op that is `stacking` adds the axis z to its output, so the input's own
 /// z, as a file of pages has it, counts as t.
