@@ -1,0 +1,159 @@
+#include "common/resample/bundle_kernels.hpp"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "common/resample/bundle_kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace sigloom::resample::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+/// How many vectors are in flight at once, to hide the latency of their sums.
+template <class Real>
+constexpr Index width = hn::MaxLanes(hn::ScalableTag<Real>());
+template <class Real>
+constexpr Index group = std::min<Index>(4, bundle_lanes<Real> / width<Real>);
+
+template <class Real>
+HWY_INLINE void transpose_square(const Real* from, Index from_stride, Real* to, Index to_stride) {
+#if HWY_TARGET != HWY_SCALAR
+  if constexpr (sizeof(Real) == 4) {
+    const hn::Full128<Real> tag;
+    const auto a = hn::LoadU(tag, from);
+    const auto b = hn::LoadU(tag, from + from_stride);
+    const auto c = hn::LoadU(tag, from + 2 * from_stride);
+    const auto d = hn::LoadU(tag, from + 3 * from_stride);
+    const auto low_even = hn::InterleaveLower(tag, a, c);
+    const auto low_odd = hn::InterleaveLower(tag, b, d);
+    const auto high_even = hn::InterleaveUpper(tag, a, c);
+    const auto high_odd = hn::InterleaveUpper(tag, b, d);
+    hn::StoreU(hn::InterleaveLower(tag, low_even, low_odd), tag, to);
+    hn::StoreU(hn::InterleaveUpper(tag, low_even, low_odd), tag, to + to_stride);
+    hn::StoreU(hn::InterleaveLower(tag, high_even, high_odd), tag, to + 2 * to_stride);
+    hn::StoreU(hn::InterleaveUpper(tag, high_even, high_odd), tag, to + 3 * to_stride);
+    return;
+  }
+#endif
+  for (Index i = 0; i < 16; ++i) to[i / 4 * to_stride + i % 4] = from[i % 4 * from_stride + i / 4];
+}
+
+template <class Real>
+void transpose(const Real* from, Index from_stride, Real* to, Index to_stride, Index rows,
+               Index columns) {
+  // The inner loop runs along the lines, whose far-apart rows would evict each other otherwise.
+  constexpr Index run = 128;
+  const bool gathering = columns > rows;
+  const Index along = (gathering ? columns : rows) / 4 * 4;
+  const Index across = (gathering ? rows : columns) / 4 * 4;
+  const Index from_step = gathering ? 1 : from_stride;
+  const Index to_step = gathering ? to_stride : 1;
+  for (Index start = 0; start < along; start += run) {
+    for (Index line = 0; line < across; line += 4) {
+      const Real* const source = from + line * (gathering ? from_stride : 1);
+      Real* const target = to + line * (gathering ? 1 : to_stride);
+      for (Index k = start; k < std::min(along, start + run); k += 4) {
+        transpose_square(source + k * from_step, from_stride, target + k * to_step, to_stride);
+      }
+    }
+  }
+  for (Index row = 0; row < rows; ++row) {
+    for (Index column = row < rows / 4 * 4 ? columns / 4 * 4 : 0; column < columns; ++column) {
+      to[column * to_stride + row] = from[row * from_stride + column];
+    }
+  }
+}
+
+template <class Real>
+void sweep(const Section& section, Real* row, Index step, Index count) {
+  const hn::ScalableTag<Real> tag;
+  const auto first = hn::Set(tag, static_cast<Real>(section.first));
+  const auto second = hn::Set(tag, static_cast<Real>(section.second));
+  const auto gain = hn::Sub(hn::Sub(hn::Set(tag, 1), first), second);
+  hn::Vec<decltype(tag)> last[group<Real>];
+  hn::Vec<decltype(tag)> older[group<Real>];
+#pragma GCC unroll 4
+  for (Index i = 0; i < group<Real>; ++i) older[i] = last[i] = hn::Load(tag, row + i * width<Real>);
+  for (Index k = 0; k < count; ++k) {
+#pragma GCC unroll 4
+    for (Index i = 0; i < group<Real>; ++i) {
+      Real* const place = row + k * step + i * width<Real>;
+      const auto partial = hn::MulAdd(second, older[i], hn::Mul(gain, hn::Load(tag, place)));
+      older[i] = last[i];
+      last[i] = hn::MulAdd(first, last[i], partial);
+      hn::Store(last[i], tag, place);
+    }
+  }
+}
+
+template <class Real>
+void recurse(const Section& section, Real* rows, Index count) {
+  constexpr Index lanes = bundle_lanes<Real>;
+  for (Index lane = 0; lane < lanes; lane += group<Real> * width<Real>) {
+    sweep(section, rows + lane, lanes, count);
+    sweep(section, rows + (count - 1) * lanes + lane, -lanes, count);
+  }
+}
+
+template <bool WeightPerLane, class Real>
+HWY_INLINE void weighted_row(const Real* weights, Index taps, const Real* rows, Real* result) {
+  const hn::ScalableTag<Real> tag;
+  constexpr Index lanes = bundle_lanes<Real>;
+  for (Index lane = 0; lane < lanes; lane += group<Real> * width<Real>) {
+    hn::Vec<decltype(tag)> sums[group<Real>];
+#pragma GCC unroll 4
+    for (auto& sum : sums) sum = hn::Zero(tag);
+    for (Index tap = 0; tap < taps; ++tap) {
+#pragma GCC unroll 4
+      for (Index i = 0; i < group<Real>; ++i) {
+        const Index at = tap * lanes + lane + i * width<Real>;
+        const auto weight =
+            WeightPerLane ? hn::Load(tag, weights + at) : hn::Set(tag, weights[tap]);
+        sums[i] = hn::MulAdd(weight, hn::Load(tag, rows + at), sums[i]);
+      }
+    }
+#pragma GCC unroll 4
+    for (Index i = 0; i < group<Real>; ++i)
+      hn::Store(sums[i], tag, result + lane + i * width<Real>);
+  }
+}
+
+template <class Real>
+void combine(const Band<Real>& band, const Real* rows, Real* result) {
+  const Index taps = band.taps;
+  const Real* weights = band.weights.data();
+  for (const Index first : band.first) {
+    weighted_row<false>(weights, taps, rows + first * bundle_lanes<Real>, result);
+    weights += taps;
+    result += bundle_lanes<Real>;
+  }
+}
+
+template <class Real>
+void convolve(const Real* weights, Index taps, Real* rows, Index count) {
+  for (Index k = 0; k < count; ++k, rows += bundle_lanes<Real>) {
+    weighted_row<true>(weights, taps, rows, rows);
+  }
+}
+
+BundleKernels<float> float_bundle_kernels() { return {transpose, recurse, combine, convolve}; }
+BundleKernels<double> double_bundle_kernels() { return {transpose, recurse, combine, convolve}; }
+
+}  // namespace sigloom::resample::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sigloom::resample {
+HWY_EXPORT(float_bundle_kernels);
+HWY_EXPORT(double_bundle_kernels);
+
+template <>
+BundleKernels<float> bundle_kernels() {
+  return HWY_DYNAMIC_DISPATCH(float_bundle_kernels)();
+}
+template <>
+BundleKernels<double> bundle_kernels() {
+  return HWY_DYNAMIC_DISPATCH(double_bundle_kernels)();
+}
+}  // namespace sigloom::resample
+#endif

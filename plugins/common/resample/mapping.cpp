@@ -1,0 +1,189 @@
+#include "common/resample/mapping.hpp"
+
+#include <cmath>
+#include <numeric>
+#include <sigloom/geometry.hpp>
+
+namespace sigloom::resample {
+namespace {
+
+bool is_spatial(char axis) { return axis >= 'x' && axis <= 'z'; }
+
+void stretch_time(Values& metadata, Index old_length, Index length, double step) {
+  if (metadata.has("spacing.t")) metadata.set("spacing.t", metadata.number("spacing.t") * step);
+  metadata.erase("time.stamps");
+  if (!metadata.has("time.rate") || metadata.numbers("time.rate").size() != 2) return;
+  const std::vector<Index> rate = metadata.integers("time.rate");
+  const Index common = std::gcd(old_length, length);
+  const Index numerator = rate[0] * (length / common);
+  const Index denominator = rate[1] * (old_length / common);
+  const Index factor = std::max<Index>(std::gcd(numerator, denominator), 1);
+  metadata.set("time.rate", std::vector<Index>{numerator / factor, denominator / factor});
+}
+
+/// The part of [0, count) in which start + slope k is inside, as its first index and its end.
+std::pair<Index, Index> inside_span(double start, double slope, Index length, Index count) {
+  if (slope == 0) return {0, is_outside(start, length) ? 0 : count};
+  const double low = (-0.5 - 1e-9 - start) / slope;
+  const double high = (static_cast<double>(length) - 0.5 + 1e-9 - start) / slope;
+  const auto limit = [count](double k) {
+    return static_cast<Index>(std::clamp(k, 0.0, static_cast<double>(count)));
+  };
+  return {limit(std::ceil(std::min(low, high))), limit(std::floor(std::max(low, high)) + 1)};
+}
+
+}  // namespace
+
+std::optional<Matrix> inverse(Matrix matrix) {
+  Matrix result = identity_matrix;
+  for (size_t column = 0; column < max_axes; ++column) {
+    size_t pivot = column;
+    double largest = 0;
+    for (size_t row = 0; row < max_axes; ++row) {
+      largest = std::max(largest, std::abs(matrix[row][column]));
+      if (row > column && std::abs(matrix[row][column]) > std::abs(matrix[pivot][column])) {
+        pivot = row;
+      }
+    }
+    if (!(std::abs(matrix[pivot][column]) > 1e-12 * std::max(largest, 1.0))) return std::nullopt;
+    std::swap(matrix[pivot], matrix[column]);
+    std::swap(result[pivot], result[column]);
+    for (size_t row = 0; row < max_axes; ++row) {
+      if (row == column) continue;
+      const double factor = matrix[row][column] / matrix[column][column];
+      for (size_t k = 0; k < max_axes; ++k) {
+        matrix[row][k] -= factor * matrix[column][k];
+        result[row][k] -= factor * result[column][k];
+      }
+    }
+  }
+  for (size_t row = 0; row < max_axes; ++row) {
+    for (double& entry : result[row]) entry /= matrix[row][row];
+  }
+  return result;
+}
+
+Vector middle(const Sizes& sizes) {
+  Vector result{};
+  for (size_t i = 0; i < max_axes; ++i) result[i] = static_cast<double>(sizes[i] - 1) / 2;
+  return result;
+}
+
+Mapping::Mapping(const Box& box, std::string names) : axes(std::move(names)) {
+  if (axes.empty()) fail("the data is ", box.describe(), ", which has no axis to resample");
+  if (rank() > max_axes) fail("at most ", max_axes, " axes can be resampled in one step");
+  for (size_t i = 0; i < rank(); ++i) {
+    size[i] = source_size[i] = box.size(axes[i]);
+    if (size[i] == open_length) {
+      fail("the length of the axis ", axes[i], " is not known in a pipe; read it from a file");
+    }
+    if (size[i] == 0) fail("the data is ", box.describe(), ", which has no samples");
+  }
+}
+
+Vector Mapping::source_of(const Vector& position) const {
+  Vector result = offset;
+  for (size_t row = 0; row < rank(); ++row) {
+    for (size_t k = 0; k < rank(); ++k) result[row] += matrix[row][k] * position[k];
+  }
+  return result;
+}
+
+void Mapping::pin(const Vector& position, const Vector& source) {
+  offset = {};
+  const Vector reached = source_of(position);
+  for (size_t i = 0; i < rank(); ++i) offset[i] = source[i] - reached[i];
+}
+
+void Mapping::fit_canvas() {
+  const std::optional<Matrix> forward = inverse(matrix);
+  for (size_t row = 0; row < rank(); ++row) {
+    double extent = 0;
+    for (size_t k = 0; k < rank() && forward; ++k) {
+      extent += std::abs((*forward)[row][k]) * static_cast<double>(source_size[k]);
+    }
+    if (!forward || extent > 0x1p40) refuse("canvas", "the fitted canvas would be too large");
+    size[row] = std::max<Index>(static_cast<Index>(std::ceil(extent - 1e-6)), 1);
+  }
+  pin(middle(size), middle(source_size));
+}
+
+bool Mapping::hits_samples() const {
+  const auto all_whole = [](const Vector& values) {
+    return std::ranges::all_of(values, [](double value) { return value == std::floor(value); });
+  };
+  return all_whole(offset) && std::ranges::all_of(matrix, all_whole);
+}
+
+Mapping Mapping::on_plane(const Plane& plane) const {
+  Vector scale{};
+  Vector origin{};
+  for (size_t i = 0; i < rank(); ++i) {
+    if (!plane.box.has(axes[i])) {
+      fail("the plane '", plane.name, "' has no axis ", axes[i], "; pick planes with select");
+    }
+    scale[i] = siting(plane, axes[i]).scale;
+    origin[i] = siting(plane, axes[i]).offset;
+  }
+  Mapping local = *this;
+  const Vector source = source_of(origin);
+  for (size_t row = 0; row < rank(); ++row) {
+    for (size_t k = 0; k < rank(); ++k) local.matrix[row][k] *= scale[k] / scale[row];
+    local.offset[row] = (source[row] - origin[row]) / scale[row];
+    local.source_size[row] = plane.box.size(axes[row]);
+    if (scale[row] == 1 && local.source_size[row] != source_size[row]) {
+      fail("the plane '", plane.name, "' is not on the grid of the first; pick planes with select");
+    }
+    local.size[row] =
+        size[row] == source_size[row]
+            ? local.source_size[row]
+            : static_cast<Index>(std::ceil(static_cast<double>(size[row]) / scale[row]));
+  }
+  return local;
+}
+
+void Mapping::update(Values& metadata) const {
+  GridMap map;
+  for (size_t row = 0; row < rank(); ++row) {
+    if (axes[row] == 't' && size[row] != source_size[row]) {
+      stretch_time(metadata, source_size[row], size[row], matrix[row][row]);
+    }
+    if (!is_spatial(axes[row])) continue;
+    auto& entries = map.rows[axes[row] - 'x'];
+    entries[3] = offset[row];
+    for (size_t k = 0; k < rank(); ++k) {
+      if (is_spatial(axes[k])) entries[axes[k] - 'x'] = matrix[row][k];
+    }
+  }
+  move_grid(metadata, map);
+}
+
+template <class Real>
+void fill_outside(const Mapping& mapping, const Fill& fill, const View<Real>& output) {
+  if (fill.values.empty()) return;
+  const size_t last = mapping.rank() - 1;
+  const auto fill_line = [&](const Box& at, const View<Real>& line) {
+    Vector position{};
+    for (size_t i = 0; i < last; ++i) position[i] = static_cast<double>(at.begin(mapping.axes[i]));
+    position[last] = static_cast<double>(line.box.origin[0]);
+    const Vector start = mapping.source_of(position);
+    const Index count = line.box.shape[0];
+    Index first = 0;
+    Index end = count;
+    for (size_t i = 0; i <= last; ++i) {
+      const auto span =
+          inside_span(start[i], mapping.matrix[i][last], mapping.source_size[i], count);
+      first = std::max(first, span.first);
+      end = std::min(end, span.second);
+    }
+    const auto value = static_cast<Real>(*fill.of_channel(at.begin('c')));
+    for (Index k = 0; k < first; ++k) line(k) = value;
+    for (Index k = std::max(first, end); k < count; ++k) line(k) = value;
+  };
+  for_each_slice_at(mapping.axes.substr(last), fill_line, output);
+}
+
+template void fill_outside(const Mapping&, const Fill&, const View<float>&);
+template void fill_outside(const Mapping&, const Fill&, const View<double>&);
+
+}  // namespace sigloom::resample

@@ -1,0 +1,201 @@
+#include "common/resample/options.hpp"
+
+#include <cmath>
+#include <numbers>
+
+namespace sigloom::resample {
+namespace {
+
+/// Exact at multiples of 90 degrees.
+std::pair<double, double> cosine_and_sine(double degrees) {
+  int quarters = 0;
+  const double rest = std::remquo(degrees, 90.0, &quarters) * std::numbers::pi / 180;
+  std::pair result{std::cos(rest), std::sin(rest)};
+  for (int i = 0; i < (quarters & 3); ++i) result = {-result.second, result.first};
+  return result;
+}
+
+/// The distance between columns over that between rows.
+double aspect_of(const Values& metadata, const std::string& axes) {
+  const std::string row = concat("spacing.", axes[0]);
+  const std::string column = concat("spacing.", axes[1]);
+  double aspect = axes == "yx" ? metadata.number("pixel_aspect", 1) : 1;
+  if (metadata.has(row) && metadata.has(column) &&
+      metadata.text(concat("unit.", axes[0]), "") == metadata.text(concat("unit.", axes[1]), "")) {
+    aspect = std::abs(metadata.number(column) / metadata.number(row));
+  }
+  return std::isnormal(aspect) && std::abs(aspect - 1) > 1e-6 ? aspect : 1;
+}
+
+double file_spacing(const Plan& plan, char axis) {
+  const double spacing = plan.input().metadata.number(concat("spacing.", axis), 0);
+  if (!(spacing > 0)) {
+    refuse("spacing", "the data does not say its spacing along ", axis,
+           ", so 'spacing' has nothing to go by");
+  }
+  return spacing;
+}
+
+/// Output samples for each input sample; 0 where it is to follow the other axes.
+Vector resize_factors(const Plan& plan, std::string_view key, const Mapping& mapping) {
+  Vector given{};
+  if (plan.is_text(key)) {
+    double finest = file_spacing(plan, mapping.axes[0]);
+    for (const char axis : mapping.axes) finest = std::min(finest, file_spacing(plan, axis));
+    given.fill(finest);
+  } else if (plan.numbers(key).size() == 1) {
+    given.fill(plan.number(key));
+  } else {
+    given = per_axis(plan, key, mapping.rank());
+  }
+  for (size_t i = 0; i < mapping.rank(); ++i) {
+    if (key == "size") given[i] /= static_cast<double>(mapping.source_size[i]);
+    if (key == "spacing") given[i] = file_spacing(plan, mapping.axes[i]) / given[i];
+  }
+  return given;
+}
+
+}  // namespace
+
+Parameters join(std::initializer_list<Parameters> groups) {
+  Parameters all;
+  for (const Parameters& group : groups) all.insert(all.end(), group.begin(), group.end());
+  return all;
+}
+
+Fill fill_of(const Plan& plan, size_t plane) {
+  if (plan.is("fill", "nan")) return {{std::nan("")}};
+  if (!plan.has("fill") && !plan.is("border", "constant")) return {};
+  const std::vector<double> values = plan.has("fill") ? plan.numbers("fill") : std::vector{0.0};
+  const std::vector<Plane>& planes = plan.input().planes;
+  if (values.size() == 1) {
+    if (planes[plane].name != "Cb" && planes[plane].name != "Cr") return {values};
+    const auto [lowest, highest] = planes[plane].source_range();
+    return {{is_integer(planes[plane].source_type) ? (lowest + highest + 1) / 2 : 0.5}};
+  }
+  if (values.size() == planes.size()) return {{values[plane]}};
+  if (std::ssize(values) == planes[plane].box.size('c')) return {values};
+  refuse("fill", "'fill' has ", values.size(), " values; give one, or one for each channel");
+}
+
+std::string chosen_axes(const Values& parameters, std::string_view name, const Box& box) {
+  std::string axes = inner_axes(box);
+  const std::string wanted = parameters.text(name, "zyx");
+  if (parameters.has(name)) {
+    for (const char axis : wanted) {
+      if (axes.find(axis) != std::string::npos) continue;
+      refuse(name, "'", name, "' names ", axis, ", but the axes to choose from are ", axes);
+    }
+  }
+  std::erase_if(axes, [&](char axis) { return wanted.find(axis) == std::string::npos; });
+  return axes.empty() ? inner_axes(box, 1) : axes;
+}
+
+Vector per_axis(const Values& parameters, std::string_view name, size_t count) {
+  const std::vector<double>& values = parameters.numbers(name);
+  if (values.size() != count) {
+    refuse(name, "'", name, "' needs ", count, " values, one for each axis, but has ",
+           values.size());
+  }
+  Vector result{};
+  std::ranges::copy(values, result.begin());
+  return result;
+}
+
+Parameters rotation_parameters() {
+  return {number("angle", "Counter-clockwise, as displayed").unit("degrees").required(),
+          canvas_parameter,
+          text("plane", "The two axes that turn, such as zx; the innermost two if not given"),
+          number("center", "The point that stays, as [y, x]; the middle if not given")
+              .list()
+              .range(-farthest, farthest)};
+}
+
+Mapping rotation_of(const Plan& plan, double scale) {
+  const Box& box = plan.input().planes.at(0).box;
+  const std::string axes = plan.has("plane") ? chosen_axes(plan, "plane", box) : inner_axes(box, 2);
+  if (axes.size() != 2) {
+    refuse("plane", "a rotation needs a 'plane' of two axes; the data is ", box.describe());
+  }
+  if (!std::isfinite(plan.number("angle"))) refuse("angle", "'angle' must be finite");
+  const auto [cosine, sine] = cosine_and_sine(plan.number("angle"));
+  const double aspect = aspect_of(plan.input().metadata, axes);
+  Mapping mapping(box, axes);
+  mapping.matrix[0] = {cosine / scale, sine * aspect / scale};
+  mapping.matrix[1] = {-sine / aspect / scale, cosine / scale};
+  const Vector center = plan.has("center") ? per_axis(plan, "center", 2) : middle(mapping.size);
+  mapping.pin(center, center);
+  if (plan.is("canvas", "fit")) mapping.fit_canvas();
+  return mapping;
+}
+
+Parameters resize_parameters() {
+  return {number("scale", "The factor, for all axes or for each").list().above(0),
+          integer("size", "The new lengths; a 0 keeps the proportions").list().at_least(0),
+          number("spacing",
+                 "The new distance between samples, in the file's unit; auto takes its "
+                 "finest for all axes")
+              .list()
+              .words("auto")
+              .above(0),
+          text("axes", "The axes to resize; if not given, a single value covers z, y and x")};
+}
+
+void check_resize(const Values& parameters) {
+  const int given = parameters.has("scale") + parameters.has("size") + parameters.has("spacing");
+  if (given != 1) refuse("scale", "give exactly one of 'scale', 'size' and 'spacing'");
+  if (parameters.has("size") &&
+      std::ranges::all_of(parameters.numbers("size"), [](double size) { return size == 0; })) {
+    refuse("size", "'size' needs at least one length above 0");
+  }
+}
+
+Mapping resize_of(const Plan& plan, bool exact_scale) {
+  const Box& box = plan.input().planes.at(0).box;
+  const std::string_view key = plan.has("scale") ? "scale" : plan.has("size") ? "size" : "spacing";
+  const bool listed = !plan.has("axes") && !plan.is_text(key) && plan.numbers(key).size() > 1;
+  Mapping mapping(box, listed ? covered_axes(plan, key, box) : chosen_axes(plan, "axes", box));
+  const Vector factors = resize_factors(plan, key, mapping);
+  const double leading = *std::ranges::max_element(factors.begin(), &factors[0] + mapping.rank());
+  const bool exact = key == "spacing" || (key == "scale" && exact_scale);
+  for (size_t i = 0; i < mapping.rank(); ++i) {
+    const double factor = factors[i] > 0 || key != "size" ? factors[i] : leading;
+    const auto length = static_cast<double>(mapping.source_size[i]);
+    if (!(length * factor < 0x1p40)) refuse(key, "'", key, "' makes the result too large");
+    const double size = std::max(std::round(length * factor), 1.0);
+    mapping.size[i] = static_cast<Index>(size);
+    // A file's spacing is often a float, so a factor this close to fitting is taken to fit.
+    const bool fits = std::abs(length * factor - size) < 1e-6 * size || length * factor < 0.5;
+    mapping.matrix[i][i] = exact && !fits ? 1 / factor : length / size;
+  }
+  mapping.pin(middle(mapping.size), middle(mapping.source_size));
+  return mapping;
+}
+
+double unit_step_of(const Plan& plan, char axis) {
+  if (!plan.is("spacing", "auto")) return plan.number("spacing");
+  const Values& metadata = plan.input().metadata;
+  if (axis == 't' && !metadata.has("spacing.t") && metadata.has("time.rate")) {
+    const std::vector<double>& rate = metadata.numbers("time.rate");
+    if (rate.size() == 2 && rate[0] > 0) return rate[1] / rate[0];
+  }
+  return file_spacing(plan, axis);
+}
+
+void each_mapped_plane(Plan& plan, const Mapping& mapping, const PlaneBody& body) {
+  for (const Plane& plane : plan.input().planes) {
+    if (plane.type == Type::bytes && mapping.size != mapping.source_size) {
+      fail("the column '", plane.name, "' is text and cannot be resized; leave it out with select");
+    }
+  }
+  plan.each_plane([&](Task& task, size_t plane) {
+    const Mapping local = mapping.on_plane(plan.input().planes[plane]);
+    for (size_t i = 0; i < local.rank(); ++i) {
+      plan.output().planes[plane].box.resize(local.axes[i], local.size[i]);
+    }
+    body(task, plane, local);
+  });
+  mapping.update(plan.output().metadata);
+}
+
+}  // namespace sigloom::resample

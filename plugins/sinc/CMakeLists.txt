@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(sinc LIBRARIES common_resample)

@@ -1,0 +1,141 @@
+#include "sinc/sliding_window.hpp"
+
+#include <numbers>
+
+namespace sigloom::sinc {
+namespace {
+
+using resample::max_taps;
+constexpr double pi = std::numbers::pi;
+
+/// Term r of the orthonormal DCT of a window, at a position in it.
+double cosine(int term, double position, int window) {
+  return std::sqrt((term == 0 ? 1.0 : 2.0) / window) *
+         std::cos(pi * (position + 0.5) * term / window);
+}
+
+/// The product of two matrices whose rows are `max_taps` apart, in strips that stay in registers.
+template <class Real>
+void multiply(const Real* left, const Real* right, int rows, int size, Real* product) {
+  constexpr int strip = 12;
+  for (int row = 0; row < rows; ++row) {
+    for (int next = 0; next < size; next += strip) {
+      const int first = std::min(next, max_taps - strip);
+      std::array<Real, strip> sums{};
+      for (int k = 0; k < size; ++k) {
+#pragma GCC unroll 12
+        for (int i = 0; i < strip; ++i)
+          sums[i] += left[row * max_taps + k] * right[k * max_taps + first + i];
+      }
+      std::ranges::copy(sums, product + row * max_taps + first);
+    }
+  }
+}
+
+}  // namespace
+
+resample::Farrow window_kernel(resample::Basis basis, int window, Type type) {
+  const auto weight = [=](int tap, double phase) {
+    const double position = (window - 1) / 2.0 + phase;
+    double sum = 0;
+    for (int term = 0; term < window; ++term) {
+      sum += basis == resample::Basis::dct
+                 ? cosine(term, tap, window) * cosine(term, position, window)
+                 : std::cos(pi * (2 * term + 1 - window) * (position - tap) / window) / window;
+    }
+    return sum;
+  };
+  return {window, is_double(type) ? 15 : 9, weight};
+}
+
+template <class Real>
+LocalSpectrum<Real>::LocalSpectrum(const LocalRule& rule, const View<const Real>& source)
+    : rule_(rule),
+      source_(resample::as_spatial(source).arrange("yx")),
+      rows_(source.box.rank == 1 ? 1 : rule.window) {
+  for (int sample = 0; sample < rule.window; ++sample) {
+    for (int term = 0; term < rule.window; ++term) {
+      transposed_[term * max_taps + sample] = analysis_[sample * max_taps + term] =
+          static_cast<Real>(cosine(term, sample, rule.window));
+    }
+  }
+}
+
+template <class Real>
+void LocalSpectrum<Real>::transform(Index top, Index left, Square& terms) const {
+  const int window = rule_.window;
+  std::array<Index, max_taps> columns;
+  for (int x = 0; x < window; ++x) {
+    columns[x] =
+        border_index(left + x, source_.box.shape[1], Border::symmetric) * source_.stride[1];
+  }
+  Square samples;
+  for (int y = 0; y < rows_; ++y) {
+    const Real* const row =
+        source_.row(border_index(top + y, source_.box.shape[0], Border::symmetric));
+    for (int x = 0; x < window; ++x) samples[y * max_taps + x] = row[columns[x]];
+  }
+  if (rows_ == 1) return multiply(samples.data(), analysis_.data(), 1, window, terms.data());
+  Square across;
+  multiply(samples.data(), analysis_.data(), window, window, across.data());
+  multiply(transposed_.data(), across.data(), window, window, terms.data());
+}
+
+template <class Real>
+bool LocalSpectrum<Real>::holds_edge(const Square& terms) const {
+  if (rule_.edge == 0) return false;
+  const int lower = (rule_.window + 1) / 2;
+  Real energy = 0;
+  for (int y = 0; y < rows_; ++y) {
+    for (int x = y < lower ? lower : 0; x < rule_.window; ++x) {
+      energy += terms[y * max_taps + x] * terms[y * max_taps + x];
+    }
+  }
+  const int count = rows_ * rule_.window - std::min(rows_, lower) * lower;
+  return energy > rule_.edge * rule_.edge * count;
+}
+
+template <class Real>
+auto LocalSpectrum<Real>::cosines(double phase) const -> Line {
+  const double first = std::cos(pi * (0.5 + phase / rule_.window));
+  const double gain = std::sqrt(2.0 / rule_.window);
+  Line values{static_cast<Real>(gain / std::numbers::sqrt2)};
+  double previous = 1;
+  double current = first;
+  for (int term = 1; term < rule_.window; ++term) {
+    values[term] = static_cast<Real>(gain * current);
+    previous = std::exchange(current, 2 * first * current - previous);
+  }
+  return values;
+}
+
+template <class Real>
+void LocalSpectrum<Real>::operator()(const resample::Points& points, Real* values) const {
+  const bool flat = rows_ == 1;
+  const auto threshold = static_cast<Real>(rule_.threshold);
+  Square terms;
+  for (Index i = 0; i < points.count; ++i) {
+    const resample::Footprint y(flat ? 0 : points.coordinates[0][i], rows_);
+    const resample::Footprint x(points.coordinates[flat ? 0 : 1][i], rule_.window);
+    transform(y.first, x.first, terms);
+    const bool nearest = holds_edge(terms);
+    const Line down = flat ? Line{1} : cosines(nearest ? 0 : y.phase);
+    const Line across = cosines(nearest ? 0 : x.phase);
+    // The mean always stays, so it is added apart from the terms that face the threshold.
+    Real sum = std::exchange(terms[0], 0) * down[0] * across[0];
+    Line columns{};
+    for (int row = 0; row < rows_; ++row) {
+      for (int column = 0; column < (rule_.window + 3) / 4 * 4; ++column) {
+        const Real term = terms[row * max_taps + column];
+        columns[column] += down[row] * (std::abs(term) > threshold ? term : 0);
+      }
+    }
+    for (int column = 0; column < rule_.window; ++column) sum += columns[column] * across[column];
+    values[i] = sum;
+  }
+}
+
+template class LocalSpectrum<float>;
+template class LocalSpectrum<double>;
+
+}  // namespace sigloom::sinc

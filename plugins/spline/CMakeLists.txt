@@ -1,0 +1,2 @@
+find_library(SIGLOOM_GLPK glpk REQUIRED)
+sigloom_bundled_plugin(spline LIBRARIES common_resample ${SIGLOOM_GLPK})
