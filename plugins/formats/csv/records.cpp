@@ -6,6 +6,7 @@
 #include <map>
 
 #include "common/files/text.hpp"
+#include "formats/csv/numbers.hpp"
 
 namespace sigloom::csv {
 namespace {
@@ -78,12 +79,10 @@ std::string_view trimmed(std::string_view text) {
   return text;
 }
 
-/// A spreadsheet's error values, such as #N/A, are not comments.
+/// A spreadsheet's error value is not a comment, nor is a column called #.
 bool is_comment(std::string_view line) {
-  return line.starts_with('#') &&
-         std::ranges::none_of(
-             std::array{"#N/A", "#DIV/0!", "#NUM!", "#VALUE!", "#REF!", "#NAME?", "#,", "#;"},
-             [line](const char* value) { return line.starts_with(value); });
+  return line.starts_with('#') && !starts_with_error(line) && !line.starts_with("#,") &&
+         !line.starts_with("#;");
 }
 
 }  // namespace

@@ -46,6 +46,11 @@ class Parser {
       table_.warnings.push_back(concat("passed over the title above line ", records_.line(titles)));
     }
     const std::vector<std::string> names = column_names(width());
+    if (!options_.header && table_.has_header && std::ranges::any_of(names, is_number)) {
+      table_.warnings.push_back(
+          concat("line ", records_.line(*layout_.header),
+                 " was taken for the header, though it holds numbers; `header` settles it"));
+    }
     const std::vector<size_t> chosen = choose(names);
     std::vector<size_t> numeric = chosen;
     std::erase_if(numeric, [this](size_t column) { return !is_numeric(column); });

@@ -8,7 +8,7 @@ Sniff sniff(const std::string&, std::string_view head) {
   for (size_t offset = 0; offset < head.size(); offset = std::max<size_t>(512, 2 * offset)) {
     if (head.substr(offset).starts_with("\x89HDF\r\n\x1A\n")) return Sniff::certain;
   }
-  return head.size() < 4096 ? Sniff::no : Sniff::plausible;
+  return Sniff::no;
 }
 
 }  // namespace

@@ -104,7 +104,7 @@ std::vector<std::string> list_arrays(hid_t file) {
 }
 
 std::string choose_array(const File& file, hid_t root) {
-  const std::string wanted = file.text("dataset", exchange_data);
+  std::string wanted = file.text("dataset", exchange_data);
   if (is_array(root, wanted.c_str())) return wanted;
   const std::vector<std::string> paths = list_arrays(root);
   if (paths.empty()) fail("the file holds no arrays");

@@ -114,7 +114,7 @@ void parse_geometry(const Raw& raw, const Box& box, Values& metadata) {
 template <class Raw>
 Header parse(std::string_view bytes, int version) {
   Raw raw;
-  std::memcpy(&raw, bytes.data(), sizeof raw);
+  bytes.copy(reinterpret_cast<char*>(&raw), sizeof raw);
   Header header;
   header.size = sizeof raw;
   header.swapped = raw.sizeof_hdr != header.size;
@@ -129,7 +129,8 @@ Header parse(std::string_view bytes, int version) {
     header.intercept = std::isfinite(raw.scl_inter) ? raw.scl_inter : 0;
   }
   Values& metadata = header.metadata;
-  if (version == 0) raw.qform_code = raw.sform_code = raw.xyzt_units = 0;
+  if (version == 0) raw.qform_code = raw.sform_code = 0;
+  if (version == 0) raw.xyzt_units = 0;
   parse_geometry(raw, header.plane.box, metadata);
   if (colors) metadata.set("color.model", "rgb");
   if (raw.datatype == DT_RGBA32) metadata.set("color.alpha", 1);

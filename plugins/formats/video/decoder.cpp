@@ -1,6 +1,7 @@
 #include "formats/video/decoder.hpp"
 
 #include <bit>
+#include <cstring>
 
 #include "common/files/io.hpp"
 

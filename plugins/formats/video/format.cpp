@@ -5,12 +5,13 @@
 namespace sigloom::video {
 namespace {
 
+/// The rarer containers are known by their extension only.
 Sniff sniff(const std::string&, std::string_view head) {
   if (head.size() < 12) return Sniff::no;
   const bool certain = head.starts_with("\x1A\x45\xDF\xA3") || head.substr(4, 4) == "ftyp" ||
                        (head.starts_with("RIFF") && head.substr(8, 4) == "AVI ") ||
                        head.starts_with("nut/multimedia");
-  return certain ? Sniff::certain : Sniff::plausible;
+  return certain ? Sniff::certain : Sniff::no;
 }
 
 }  // namespace
