@@ -40,5 +40,6 @@ add_link_options(LINKER:--as-needed)
 # The program finds its plugins relative to itself, so the build tree has the installed layout.
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
 set(SIGLOOM_PLUGIN_FOLDER lib/sigloom/plugins)
+set(SIGLOOM_PIPELINE_FOLDER share/sigloom/pipelines)
 
 find_package(PkgConfig REQUIRED)

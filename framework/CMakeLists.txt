@@ -1,1 +1,38 @@
+find_package(Boost REQUIRED)
+find_package(CLI11 CONFIG REQUIRED)
+find_package(fmt CONFIG REQUIRED)
+find_package(nlohmann_json CONFIG REQUIRED)
+find_package(TBB CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+find_package(yaml-cpp CONFIG REQUIRED)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 
+file(GLOB sources CONFIGURE_DEPENDS
+  files/*.cpp pipeline/*.cpp plan/*.cpp plugins/*.cpp report/*.cpp run/*.cpp)
+add_library(sigloom_framework STATIC ${sources})
+target_include_directories(sigloom_framework PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_link_libraries(sigloom_framework
+  PUBLIC Sigloom::sdk fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
+  PRIVATE Boost::headers PkgConfig::FFTW TBB::tbb $<TARGET_NAME_IF_EXISTS:yaml-cpp::yaml-cpp>
+    $<TARGET_NAME_IF_EXISTS:yaml-cpp> ${CMAKE_DL_LIBS})
+target_compile_definitions(sigloom_framework PRIVATE
+  SIGLOOM_PLUGIN_FOLDER="${SIGLOOM_PLUGIN_FOLDER}"
+  SIGLOOM_PIPELINE_FOLDER="${SIGLOOM_PIPELINE_FOLDER}")
+target_precompile_headers(sigloom_framework REUSE_FROM sigloom_precompiled)
+# The loops that round and clip vectorise only if comparing NaN need not trap.
+set_source_files_properties(run/convert.cpp PROPERTIES
+  COMPILE_OPTIONS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
+
+file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
+add_library(sigloom_commands OBJECT ${sources})
+target_link_libraries(sigloom_commands PUBLIC sigloom_framework CLI11::CLI11)
+target_compile_definitions(sigloom_commands PRIVATE SIGLOOM_VERSION="${PROJECT_VERSION}")
+target_precompile_headers(sigloom_commands REUSE_FROM sigloom_precompiled)
+add_executable(sigloom)
+target_link_libraries(sigloom PRIVATE sigloom_commands)
+install(TARGETS sigloom RUNTIME DESTINATION bin)
+
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/sigloom)
+file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/${SIGLOOM_PIPELINE_FOLDER}
+  SYMBOLIC)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/pipelines/ DESTINATION ${SIGLOOM_PIPELINE_FOLDER})

@@ -1,0 +1,33 @@
+// The command line, parsed.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "run/context.hpp"
+
+namespace sigloom::framework {
+
+struct Options {
+  std::string command;
+  std::vector<std::string> words;  // all that is no option
+
+  int threads = 0;
+  Index tile = 0;
+  std::string memory;
+  std::string scratch;
+  std::string trace;
+  std::vector<std::string> plugin_path;
+  bool json = false;
+  bool quiet = false;
+  bool oracle = false;
+  bool print = false;
+
+  Settings settings() const;
+};
+
+/// Nothing, if it has printed the help or the version. Throws a `Failure` for a wrong command.
+std::optional<Options> parse_options(int count, const char* const* arguments);
+
+}  // namespace sigloom::framework

@@ -1,0 +1,49 @@
+#include "cli/signals.hpp"
+
+#include <pthread.h>
+#include <unistd.h>
+
+#include <csignal>
+#include <cstdio>
+#include <thread>
+
+#include "files/staging.hpp"
+#include "pipeline/diagnostic.hpp"
+
+namespace sigloom::framework {
+namespace {
+
+std::atomic<bool>& flag() {
+  static std::atomic<bool> value = false;
+  return value;
+}
+
+}  // namespace
+
+const std::atomic<bool>& interrupted() { return flag(); }
+
+void watch_signals() {
+  // A closed pipe or a file-size limit then fails the write, which names the cause.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  sigset_t signals;
+  sigemptyset(&signals);
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction inherited{};
+    sigaction(number, nullptr, &inherited);
+    if (inherited.sa_handler != SIG_IGN) sigaddset(&signals, number);  // as under nohup
+  }
+  pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  std::thread([signals] {
+    int number = 0;
+    sigwait(&signals, &number);
+    flag() = true;
+    const timespec patience{2, 0};
+    sigtimedwait(&signals, nullptr, &patience);
+    Staging::abandon_all();
+    std::fputs("sigloom: interrupted; no output was written\n", stderr);
+    ::_exit(static_cast<int>(Status::interrupted));
+  }).detach();
+}
+
+}  // namespace sigloom::framework

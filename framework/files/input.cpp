@@ -1,0 +1,189 @@
+#include "files/input.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "files/sequence.hpp"
+#include "plugins/format_choice.hpp"
+#include "run/threads.hpp"
+
+namespace sigloom::framework {
+namespace {
+
+std::string describe_planes(const Dataset& dataset) {
+  std::vector<std::string> parts;
+  for (const Plane& plane : dataset.planes) {
+    parts.push_back(concat(plane.box.describe(), " ", name_of(plane.type)));
+  }
+  return join(parts, " + ");
+}
+
+class FileInput final : public Input {
+ public:
+  FileInput(Call& call, std::unique_ptr<FileReader> reader)
+      : call_(call), reader_(std::move(reader)) {}
+
+  void read(Span span, MemoryPiece& piece) override {
+    Workspace workspace(call_.context().buffers());
+    reader_->read(span, slab_data(piece, span.begin), workspace);
+    for (size_t plane = 0; plane < piece.planes().size(); ++plane) {
+      piece.own_texts(piece.planes()[plane].crop(piece.storage().box(plane, span)));
+    }
+  }
+
+ private:
+  Call& call_;
+  std::unique_ptr<FileReader> reader_;
+};
+
+/// One file for each slice along `t`.
+class SequenceInput final : public Input {
+ public:
+  SequenceInput(Call& call, Registry& registry, const std::string& pattern)
+      : call_(call), registry_(registry) {
+    Sequence sequence = list_sequence(pattern);
+    if (!sequence.gaps.empty()) call.warn(sequence.gaps);
+    files = std::move(sequence.files);
+    const std::unique_ptr<FileReader> first = open(files[0]);
+    format = choose_reader(call.step(), files[0], registry).name;
+    dataset = frame_ = first->dataset();
+    reserved = first->call().reserved * call.context().settings().threads;
+    for (Plane& plane : dataset.planes) {
+      if (plane.box.has('t') || plane.type == Type::bytes || dataset.kind != "array") {
+        fail(quote(files[0]), " is no frame, slice or volume, so it cannot be part of a sequence; ",
+             "process such files with 'sigloom batch'");
+      }
+      plane.box.insert(0, 't', std::ssize(files));
+    }
+  }
+
+  void read(Span span, MemoryPiece& piece) override {
+    parallel_for(span.size(), [&](Index i) {
+      call_.context().poll();
+      const std::unique_ptr<FileReader> reader = open(files[span.begin + i]);
+      if (describe_planes(reader->dataset()) != describe_planes(frame_)) {
+        throw reader->call().failure(concat("it is ", describe_planes(reader->dataset()), ", but ",
+                                            quote(files[0]), " is ", describe_planes(frame_)));
+      }
+      Workspace workspace(call_.context().buffers());
+      reader->read({0, frame_.slice_count()}, slab_data(piece, span.begin + i), workspace);
+    });
+  }
+
+ private:
+  std::unique_ptr<FileReader> open(const std::string& path) const {
+    const sigloom_format& chosen = choose_reader(call_.step(), path, registry_);
+    return std::make_unique<FileReader>(call_, path, chosen, format_options(call_.step(), chosen));
+  }
+
+  Call& call_;
+  Registry& registry_;
+  Dataset frame_;
+};
+
+class ArrayInput final : public Input {
+ public:
+  explicit ArrayInput(const HeldArray& array) : array_(array) {
+    dataset = array.dataset;
+    format = "array";
+  }
+
+  void read(Span span, MemoryPiece& piece) override {
+    for (size_t plane = 0; plane < array_.planes.size(); ++plane) {
+      const AnyView target = piece.planes()[plane].crop(piece.storage().box(plane, span));
+      convert(array_.planes[plane].crop(target.box), target);
+    }
+  }
+  /// Once the axes have their final names.
+  void hold() {
+    for (size_t i = 0; i < array_.planes.size(); ++i) array_.planes[i].box = dataset.planes[i].box;
+    held = std::make_shared<BorrowedPiece>(array_);
+  }
+
+ private:
+  HeldArray array_;
+};
+
+void rename_axes(Dataset& dataset, const Values& parameters) {
+  if (!parameters.has("axes")) return;
+  const std::string& names = parameters.text("axes");
+  const Dataset old = dataset;
+  if (!std::ranges::all_of(names, [](char name) { return name >= 'a' && name <= 'z'; })) {
+    refuse("axes", "'axes' takes one small letter for each axis, such as tyx, not ", quote(names));
+  }
+  for (Plane& plane : dataset.planes) {
+    if (std::ssize(names) != plane.box.rank) {
+      refuse("axes", "'axes' names ", names.size(), " axes, but the data is ",
+             plane.box.describe());
+    }
+    for (const char name : names) {
+      if (std::ranges::count(names, name) > 1) refuse("axes", "the axis ", name, " appears twice");
+    }
+    std::ranges::copy(names, plane.box.axes);
+  }
+  if (dataset.sliceable() != old.sliceable()) refuse("axes", "the planes have different axes");
+  const std::string_view before = old.planes[0].box.names();
+  for (const char* key : {"spacing.", "unit."}) {
+    for (const char name : before) dataset.metadata.erase(concat(key, name));
+    for (size_t i = 0; i < names.size(); ++i) {
+      const Value* value = old.metadata.find(concat(key, before[i]));
+      if (value != nullptr) dataset.metadata.set(concat(key, names[i]), *value);
+    }
+  }
+  if (old.planes[0].box.has('c') && !dataset.planes[0].box.has('c'))
+    dataset.metadata.erase("color");
+}
+
+std::unique_ptr<Input> open_array(const Call& call, const std::string& name) {
+  const auto& arrays = call.context().settings().arrays;
+  if (!arrays.contains(name)) refuse("path", "the calling program gave no array ", quote(name));
+  auto input = std::make_unique<ArrayInput>(arrays.at(name));
+  rename_axes(input->dataset, call.step().parameters);
+  input->hold();
+  return input;
+}
+
+std::unique_ptr<Input> open_file(Call& call, Registry& registry, const std::string& path) {
+  const sigloom_format& format = choose_reader(call.step(), path, registry);
+  auto reader =
+      std::make_unique<FileReader>(call, path, format, format_options(call.step(), format));
+  const FileReader& opened = *reader;
+  std::unique_ptr<Input> input = opened.dataset().slice_count() == open_length
+                                     ? open_pipe(call, std::move(reader))
+                                     : std::make_unique<FileInput>(call, std::move(reader));
+  input->dataset = opened.dataset();
+  input->format = format.name;
+  input->reserved = opened.call().reserved;
+  input->files = opened.call().other_files;
+  if (!is_pipe(path)) input->files.push_back(path);
+  return input;
+}
+
+}  // namespace
+
+std::unique_ptr<Input> open_input(Call& call, Registry& registry) {
+  const std::string& path = call.step().parameters.text("path");
+  call.status = Status::failed;
+  try {
+    if (path.starts_with(array_prefix)) return open_array(call, path.substr(array_prefix.size()));
+    std::unique_ptr<Input> input = is_sequence(path)
+                                       ? std::make_unique<SequenceInput>(call, registry, path)
+                                       : open_file(call, registry, path);
+    rename_axes(input->dataset, call.step().parameters);
+    return input;
+  } catch (const Error& error) {
+    throw call.failure(error.what(), error.parameter());
+  }
+}
+
+std::vector<void*> slab_data(const MemoryPiece& piece, Index slice) {
+  std::vector<void*> data;
+  for (const AnyView& plane : piece.planes()) {
+    const bool cut = piece.storage().sliceable;
+    data.push_back(cut ? plane.crop(plane.region().set(plane.box.axes[0], slice, 1)).data
+                       : plane.data);
+  }
+  return data;
+}
+
+}  // namespace sigloom::framework

@@ -1,0 +1,41 @@
+// What a `write` step writes: a file, a numbered sequence, or an array for the caller.
+#pragma once
+
+#include <atomic>
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "files/format_file.hpp"
+#include "run/pieces.hpp"
+
+namespace sigloom::framework {
+
+/// Nothing is touched before `begin`, and nothing shows under the final name before `commit`.
+class Output {
+ public:
+  virtual ~Output() = default;
+
+  /// Claims the place, so that a folder that cannot be written is found before any work.
+  virtual void begin(const FileSet& /*inputs*/) {}
+  /// Slabs come one at a time and in order, dense and in the types of `dataset`.
+  virtual void write(Span span, SlabData data) = 0;
+  virtual void close() {}
+  /// Returns the files that now exist.
+  virtual std::vector<std::string> commit() { return {}; }
+  virtual std::optional<HeldArray> array() const { return std::nullopt; }
+
+  Dataset dataset;
+  std::vector<std::optional<Limits>> limits;
+  std::atomic<Index> clipped = 0;
+  Index granule = 1;
+  Index reserved = 0;
+  bool takes_open_length = false;
+  bool takes_parts = false;
+};
+
+/// Refuses data that the format cannot hold. `call` must outlive the result.
+std::unique_ptr<Output> prepare_output(Call& call, const Dataset& given, Registry& registry);
+
+}  // namespace sigloom::framework

@@ -1,0 +1,58 @@
+#include "plugins/builtin.hpp"
+
+#include <array>
+#include <sigloom/parameter.hpp>
+
+namespace sigloom::framework {
+namespace {
+
+constexpr Port image("image", "The data", "*");
+constexpr std::array<const sigloom_port*, 1> ports{&image};
+
+constexpr Parameter path =
+    text("path", "The file; - for a pipe; with %04d (or * when reading), one file a frame")
+        .required();
+constexpr Parameter format = text("format", "A format's name or extension, if the path lacks it");
+constexpr Parameter axes = text("axes", "New names for the axes, outermost first, such as tyx");
+constexpr Parameter type =
+    choice("type",
+           "auto uint8 int8 uint16 int16 uint32 int32 uint64 int64 float32 float64 complex64 "
+           "complex128",
+           "The sample type; auto keeps the source's while the values are in its units")
+        .initial("auto");
+constexpr Parameter start =
+    integer("start", "The number of a sequence's first file").initial("0").range(0, 1e12);
+
+constexpr std::array<const sigloom_parameter*, 3> read_parameters{&path, &format, &axes};
+constexpr std::array<const sigloom_parameter*, 4> write_parameters{&path, &format, &type, &start};
+
+constexpr sigloom_op declare(const char* name, const char* help,
+                             std::span<const sigloom_parameter* const> parameters, bool reads) {
+  sigloom_op op{};
+  op.size = sizeof(sigloom_op);
+  op.name = name;
+  op.help = help;
+  op.example = reads ? "" : "generate write path=scene.png";
+  op.parameters = parameters.data();
+  op.parameter_count = parameters.size();
+  (reads ? op.outputs : op.inputs) = ports.data();
+  (reads ? op.output_count : op.input_count) = ports.size();
+  return op;
+}
+
+constexpr sigloom_op reader =
+    declare("read", "Read a file or a numbered sequence\nIt also takes the options of the format.",
+            read_parameters, true);
+constexpr sigloom_op writer =
+    declare("write",
+            "Write a file or a numbered sequence\nIt also takes the options of the format. Values "
+            "are rounded and clipped to the sample type, never rescaled. The next step gets what "
+            "this one was given.",
+            write_parameters, false);
+
+}  // namespace
+
+const sigloom_op& read_op() { return reader; }
+const sigloom_op& write_op() { return writer; }
+
+}  // namespace sigloom::framework

@@ -1,0 +1,80 @@
+// Recycled memory for slabs and tiles.
+#pragma once
+
+#include <sigloom/abi.h>
+
+#include <map>
+#include <memory>
+#include <mutex>
+#include <sigloom/view.hpp>
+#include <tuple>
+#include <utility>
+#include <vector>
+
+struct sigloom_arena {};
+
+namespace sigloom::framework {
+
+/// What follows every buffer, so that a vector may be loaded at its last sample.
+inline constexpr Index padding = 64;
+
+class BufferPool;
+
+struct ReturnBuffer {
+  BufferPool* pool = nullptr;
+  Index capacity = 0;
+  void operator()(char* memory) const;
+};
+/// Uninitialised, and aligned to 64 bytes.
+using Buffer = std::unique_ptr<char, ReturnBuffer>;
+
+/// A buffer that outlives any run.
+Buffer unpooled_buffer(Index bytes);
+
+/// Fresh pages cost more than most kernels, so buffers are used again. Before the pool grows it
+/// frees idle buffers of about that size, so slabs of changing thickness do not pile up.
+class BufferPool {
+ public:
+  BufferPool() = default;
+  BufferPool(const BufferPool&) = delete;
+  BufferPool& operator=(const BufferPool&) = delete;
+  ~BufferPool() { trim(); }
+
+  Buffer take(Index bytes);
+  void trim();
+
+ private:
+  friend struct ReturnBuffer;
+  std::mutex mutex_;
+  std::multimap<Index, char*> idle_;
+};
+
+/// Scratch memory for one thread, handed out in order and taken back all at once.
+class Workspace : public sigloom_arena {
+ public:
+  explicit Workspace(BufferPool& pool) : pool_(pool) {}
+
+  char* take(Index bytes);
+  void reset();
+
+  using Mark = std::pair<size_t, Index>;
+  Mark mark() const { return {current_, used_}; }
+  /// Takes back all that was handed out since `mark`.
+  void rewind(Mark mark) { std::tie(current_, used_) = mark; }
+
+ private:
+  BufferPool& pool_;
+  std::vector<Buffer> blocks_;
+  size_t current_ = 0;
+  Index used_ = 0;
+};
+
+/// In the order of the axes, as files hold samples.
+AnyView dense_view(void* data, const Box& box, Type type);
+/// With each channel in a plane of its own, as kernels want them.
+AnyView planar_view(void* data, const Box& box, Type type);
+bool is_dense(const AnyView& view);
+/// Whether the last axis other than `c` has stride 1.
+bool has_contiguous_rows(const AnyView& view);
+
+}  // namespace sigloom::framework
