@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(core)
