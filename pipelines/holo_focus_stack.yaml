@@ -22,7 +22,7 @@ steps:
     path: ${output}
   - op: reduce
     from: stack
-    method: max
+    method: maximum
     axis: z
   - op: write
     path: ${projection}
