@@ -122,10 +122,8 @@ class SpectralStep {
     const Index half = height_ / 2 + 1;
     if (quadrant_.data == nullptr) compute_column(folded, product);
     const Complex* const values = quadrant_.data == nullptr ? product : quadrant_.row(folded);
-    for (Index y = half; y < height_; ++y)
-      std::memcpy(product + y, values + height_ - y, sizeof(Complex));
+    chirp::multiply_reversed(height_ - half, column + half, values + 1, product + half);
     chirp::multiply(half, column, values, product);
-    chirp::multiply(height_ - half, column + half, product + half, product + half);
   }
 
   Index height_;

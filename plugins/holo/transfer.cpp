@@ -13,73 +13,84 @@ HWY_BEFORE_NAMESPACE();
 namespace sigloom::holo::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-using Tag = hn::CappedTag<double, transfer_group>;
-using Vector = hn::Vec<Tag>;
+/// Stands for a frequency that does not pass, among phases within half a turn of 0.
+constexpr double no_phase = 1;
 
-/// The Taylor series of cos(a) for First = 0 and of sin(a) / a for First = 1, given a^2.
-template <int First, int Terms>
-HWY_INLINE Vector series(Vector square) {
+/// The phases in turns, less their whole turns.
+template <class Real>
+void phases(const Transfer& transfer, Index count, const double* squares, double across,
+            Real* turns) {
+  const hn::CappedTag<double, transfer_group> tag;
+  const double wavenumber = 1 / transfer.wavelength;
+  const auto axial = hn::Set(tag, wavenumber);
+  const auto limit = hn::Set(tag, transfer.paraxial ? blocked : wavenumber * wavenumber);
+  const auto piston =
+      hn::Set(tag, std::fmod(transfer.distance, transfer.wavelength) / transfer.wavelength);
+  const auto distance = hn::Set(tag, transfer.distance);
+  const auto half_wavelength = hn::Set(tag, transfer.wavelength / 2);
+  const bool paraxial = transfer.paraxial;
+  for (Index i = 0; i < count; i += static_cast<Index>(hn::Lanes(tag))) {
+    const auto given = hn::Add(hn::LoadU(tag, squares + i), hn::Set(tag, across));
+    const auto passes = hn::Lt(given, limit);
+    const auto square = hn::IfThenElseZero(passes, given);
+    // k - sqrt(k^2 - f^2), written so that nothing cancels.
+    const auto deficit = paraxial
+                             ? hn::Mul(square, half_wavelength)
+                             : hn::Div(square, hn::Add(axial, hn::Sqrt(hn::Sub(limit, square))));
+    const auto phase = hn::NegMulAdd(distance, deficit, piston);
+    const auto reduced =
+        hn::IfThenElse(passes, hn::Sub(phase, hn::Round(phase)), hn::Set(tag, no_phase));
+    if constexpr (std::is_same_v<Real, float>) {
+      const hn::Rebind<float, decltype(tag)> narrow;
+      hn::StoreU(hn::DemoteTo(narrow, reduced), narrow, turns + i);
+    } else {
+      hn::StoreU(reduced, tag, turns + i);
+    }
+  }
+}
+
+/// The Taylor series of cos(a) for First = 0 and of sin(a) / a for First = 1, given a^2 < 2.5.
+template <int First, class Tag>
+HWY_INLINE hn::Vec<Tag> series(Tag tag, hn::Vec<Tag> square) {
+  using Real = hn::TFromD<Tag>;
+  constexpr int terms = std::is_same_v<Real, float> ? 7 : 11;
   constexpr auto coefficients = [] {
-    std::array<double, Terms> list{1};
-    for (int i = 1; i < Terms; ++i)
-      list[i] = -list[i - 1] / ((2 * i + First - 1) * (2 * i + First));
+    std::array<Real, terms> list{1};
+    for (int i = 1; i < terms; ++i) {
+      list[i] = -list[i - 1] / static_cast<Real>((2 * i + First - 1) * (2 * i + First));
+    }
     return list;
   }();
-  Vector sum = hn::Set(Tag(), coefficients[Terms - 1]);
+  auto sum = hn::Set(tag, coefficients[terms - 1]);
 #pragma GCC unroll 16
-  for (int i = Terms - 2; i >= 0; --i)
-    sum = hn::MulAdd(sum, square, hn::Set(Tag(), coefficients[i]));
+  for (int i = terms - 2; i >= 0; --i) sum = hn::MulAdd(sum, square, hn::Set(tag, coefficients[i]));
   return sum;
 }
 
-/// exp(2 pi i turns), as the fourth power of a phasor within an eighth of a turn.
-template <int Terms>
-HWY_INLINE void phasor(Vector turns, Vector& real, Vector& imaginary) {
-  const Vector angle =
-      hn::Mul(hn::Sub(turns, hn::Round(turns)), hn::Set(Tag(), std::numbers::pi / 2));
-  const Vector square = hn::Mul(angle, angle);
-  const Vector sine = hn::Mul(angle, series<1, Terms>(square));
-  const Vector twice_sine = hn::Add(sine, sine);
-  const Vector half_real = hn::NegMulAdd(twice_sine, sine, hn::Set(Tag(), 1));
-  const Vector half_imaginary = hn::Mul(twice_sine, series<0, Terms>(square));
-  const Vector doubled = hn::Add(half_imaginary, half_imaginary);
-  real = hn::NegMulAdd(doubled, half_imaginary, hn::Set(Tag(), 1));
-  imaginary = hn::Mul(doubled, half_real);
+/// exp(2 pi i turns), from the sine and cosine of half the angle. `turns` may be the second half of
+/// `values`.
+template <class Real>
+void phasors(Index count, const Real* turns, Real* values) {
+  const hn::CappedTag<Real, transfer_group> tag;
+  for (Index i = 0; i < count; i += static_cast<Index>(hn::Lanes(tag))) {
+    const auto phase = hn::LoadU(tag, turns + i);
+    const auto passes = hn::Lt(phase, hn::Set(tag, Real{no_phase}));
+    const auto angle = hn::Mul(phase, hn::Set(tag, std::numbers::pi_v<Real>));
+    const auto square = hn::Mul(angle, angle);
+    const auto sine = hn::Mul(angle, series<1>(tag, square));
+    const auto cosine = series<0>(tag, square);
+    const auto real = hn::MulSub(cosine, cosine, hn::Mul(sine, sine));
+    const auto imaginary = hn::Mul(hn::Add(sine, sine), cosine);
+    hn::StoreInterleaved2(hn::IfThenElseZero(passes, real), hn::IfThenElseZero(passes, imaginary),
+                          tag, values + 2 * i);
+  }
 }
 
 template <class Real>
 void transfer_line(const Transfer& transfer, Index count, const double* squares, double across,
                    Real* values) {
-  const Tag tag;
-  const double wavenumber = 1 / transfer.wavelength;
-  const Vector axial = hn::Set(tag, wavenumber);
-  const Vector limit = hn::Set(tag, transfer.paraxial ? blocked : wavenumber * wavenumber);
-  const Vector piston =
-      hn::Set(tag, std::fmod(transfer.distance, transfer.wavelength) / transfer.wavelength);
-  const Vector distance = hn::Set(tag, transfer.distance);
-  const Vector half_wavelength = hn::Set(tag, transfer.wavelength / 2);
-  const bool paraxial = transfer.paraxial;
-  for (Index i = 0; i < count; i += static_cast<Index>(hn::Lanes(tag))) {
-    const Vector given = hn::Add(hn::LoadU(tag, squares + i), hn::Set(tag, across));
-    const auto passes = hn::Lt(given, limit);
-    const Vector square = hn::IfThenElseZero(passes, given);
-    // k - sqrt(k^2 - f^2), written so that nothing cancels.
-    const Vector deficit = paraxial
-                               ? hn::Mul(square, half_wavelength)
-                               : hn::Div(square, hn::Add(axial, hn::Sqrt(hn::Sub(limit, square))));
-    Vector real;
-    Vector imaginary;
-    phasor<sizeof(Real) == 4 ? 5 : 9>(hn::NegMulAdd(distance, deficit, piston), real, imaginary);
-    real = hn::IfThenElseZero(passes, real);
-    imaginary = hn::IfThenElseZero(passes, imaginary);
-    if constexpr (sizeof(Real) == 4) {
-      const hn::Rebind<float, Tag> narrow;
-      hn::StoreInterleaved2(hn::DemoteTo(narrow, real), hn::DemoteTo(narrow, imaginary), narrow,
-                            values + 2 * i);
-    } else {
-      hn::StoreInterleaved2(real, imaginary, tag, values + 2 * i);
-    }
-  }
+  phases(transfer, count, squares, across, values + count);
+  phasors(count, values + count, values);
 }
 
 void float_line(const Transfer& transfer, Index count, const double* squares, double across,

@@ -16,4 +16,9 @@ template <class Real>
 void multiply_conjugate(Index count, const std::complex<Real>* a, const std::complex<Real>* b,
                         std::complex<Real>* product);
 
+/// product[i] = a[i] b[count - 1 - i]. `product` may be `a`, but may not overlap `b`.
+template <class Real>
+void multiply_reversed(Index count, const std::complex<Real>* a, const std::complex<Real>* b,
+                       std::complex<Real>* product);
+
 }  // namespace sigloom::chirp

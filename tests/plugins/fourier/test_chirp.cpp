@@ -46,7 +46,13 @@ TEST_CASE("products of lines are right at every length and instruction set") {
       const std::vector<std::complex<float>> left(a.data, a.data + count);
       std::vector<std::complex<float>> right(b.data, b.data + count);
       multiply(count, left.data(), right.data(), right.data());
+      std::vector<std::complex<float>> mirrored(count);
+      multiply_reversed(count, left.data(), left.data(), mirrored.data());
+      const Array<Complex> crossed(count);
+      multiply_reversed(count, a.data, b.data, crossed.data);
       for (Index i = 0; i < count; ++i) {
+        REQUIRE(std::abs(Complex(mirrored[i]) - a[i] * a[count - 1 - i]) < 1e-5);
+        REQUIRE(std::abs(crossed[i] - a[i] * b[count - 1 - i]) < 1e-14);
         REQUIRE(std::abs(product[i] - a[i] * std::conj(b[i])) < 1e-14);
         REQUIRE(std::abs(Complex(right[i]) - a[i] * b[i]) < 1e-5);
       }

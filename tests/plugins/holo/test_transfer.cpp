@@ -29,7 +29,7 @@ TEST_CASE("the transfer function equals its formula on every instruction set") {
     for (Index i = 0; i < count; ++i) {
       INFO(target << ", " << i);
       const std::complex<double> expected = defined(transfer, squares[i] + 1e10);
-      REQUIRE(std::abs(std::complex<double>(single[i]) - expected) < 2e-7);
+      REQUIRE(std::abs(std::complex<double>(single[i]) - expected) < 5e-7);
       REQUIRE(std::abs(precise[i] - expected) < 1e-12);
     }
   });
