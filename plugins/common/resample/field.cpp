@@ -73,6 +73,7 @@ struct Warp {
 
   Locate locate_in(const View<const double>& field) const {
     std::vector<View<const double>> components;
+    components.reserve(field.size('c'));
     for (Index c = 0; c < field.size('c'); ++c) {
       components.push_back(as_spatial(field.slice('c', c)).arrange("zyx"));
     }

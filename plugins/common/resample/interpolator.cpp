@@ -1,12 +1,20 @@
 #include "common/resample/interpolator.hpp"
 
+#include <numeric>
+
 #include "common/resample/line_filter.hpp"
 
 namespace sigloom::resample {
 namespace {
 
-/// A block of output whose source stays in the cache at any angle.
-constexpr Index block_rows = 64;
+/// Blocks are tall, because prefetching follows them downwards and needs some rows to take effect.
+constexpr Index block_rows = 256;
+
+constexpr auto counting = [] {
+  std::array<double, max_points> numbers{};
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}();
 
 /// Where the coefficients are stored, in the coordinates of the samples.
 Box padded_box(const Model& model, const Box& box, Type type) {
@@ -65,9 +73,12 @@ Locate locate_by(const Mapping& mapping) {
     for (size_t i = 0; i < rank; ++i) position[i] = static_cast<double>(indices[3 - rank + i]);
     const Vector start = mapping.source_of(position);
     for (size_t axis = 0; axis < rank; ++axis) {
+      points.heading[axis] = rank > 1 ? mapping.matrix[axis][rank - 2] : 0;
       const double first = start[axis];
       const double slope = mapping.matrix[axis][rank - 1];
-      for (int i = 0; i < max_points; ++i) points.coordinates[axis][i] = first + slope * i;
+      double* const positions = points.coordinates[axis].data();
+#pragma GCC unroll 4
+      for (Index i = 0; i < max_points; ++i) positions[i] = first + slope * counting[i];
     }
   };
 }

@@ -14,30 +14,56 @@ namespace hn = hwy::HWY_NAMESPACE;
 /// Adding this to a small whole number leaves that number in the low bits of the double.
 constexpr double integer_bias = 0x1p52;
 
-/// Folds positions into the stored range, adds where their taps start to `offsets`, and gives their
-/// phases. Positions stay in double: a float would be off by 1/2000 of a sample at index 8192.
-template <class Real>
-void locate(const PaddedAxis& axis, int taps, const double* positions, Index count, double* offsets,
-            Real* phases) {
+bool all_inside(const double* positions, Index count, Index length) {
   const hn::ScalableTag<double> tag;
-  const hn::Rebind<Real, decltype(tag)> narrow;
+  const auto half = hn::Set(tag, static_cast<double>(length - 1) / 2);
+  auto distance = hn::Zero(tag);
+#pragma GCC unroll 4
+  for (Index i = 0; i < count; i += hn::Lanes(tag)) {
+    distance = hn::Max(distance, hn::Abs(hn::Sub(hn::Load(tag, positions + i), half)));
+  }
+  return hn::AllTrue(tag, hn::Le(distance, half));
+}
+
+/// Replaces each position by one in the stored range where the model has the same value.
+void fold(const PaddedAxis& axis, int taps, const double* positions, Index count, double* folded) {
+  const hn::ScalableTag<double> tag;
   const auto length = static_cast<double>(axis.length);
   const bool mirrors = axis.border == Border::mirror || axis.border == Border::symmetric;
   const double pivot = axis.border == Border::mirror ? 0 : -0.5;
   const double period = mirrors ? std::max(2 * (length - 1) - 4 * pivot, 1.0) : length;
+  const double room = static_cast<double>(axis.margin) - taps / 2.0;
   const auto pivots = hn::Set(tag, pivot);
   const auto periods = hn::Set(tag, period);
   const auto frequency = hn::Set(tag, axis.border == Border::edge ? 0 : 1 / period);
   const auto nearest = hn::Set(tag, mirrors ? 0.5 : 0);
-  const auto lead = hn::Set(tag, pivot + static_cast<double>(axis.margin) + 1 - taps / 2.0);
-  const auto last = hn::Set(tag, length + static_cast<double>(2 * axis.margin - taps));
-  const auto stride = hn::Set(tag, static_cast<double>(axis.stride));
+  const auto lowest = hn::Set(tag, -room);
+  const auto highest = hn::Set(tag, length - 1 + room);
   for (Index i = 0; i < count; i += hn::Lanes(tag)) {
     auto position = hn::Sub(hn::Load(tag, positions + i), pivots);
-    position =
-        hn::NegMulAdd(hn::Floor(hn::MulAdd(position, frequency, nearest)), periods, position);
-    position = hn::Add(mirrors ? hn::Abs(position) : position, lead);
-    position = hn::Min(hn::Max(position, hn::Zero(tag)), last);
+    const auto cycles = hn::Floor(hn::MulAdd(position, frequency, nearest));
+    position = hn::NegMulAdd(cycles, periods, position);
+    position = hn::Add(mirrors ? hn::Abs(position) : position, pivots);
+    hn::Store(hn::Min(hn::Max(position, lowest), highest), tag, folded + i);
+  }
+}
+
+/// Adds where the taps of each position start to `offsets`, and gives its phase. Positions stay in
+/// double: a float would be off by 1/2000 of a sample at index 8192.
+template <class Real>
+void locate(const PaddedAxis& axis, int taps, const double* positions, Index count, double* offsets,
+            Real* phases) {
+  alignas(64) double folded[max_points];
+  if (!all_inside(positions, count, axis.length)) {
+    fold(axis, taps, positions, count, folded);
+    positions = folded;
+  }
+  const hn::ScalableTag<double> tag;
+  const hn::Rebind<Real, decltype(tag)> narrow;
+  const auto lead = hn::Set(tag, static_cast<double>(axis.margin) + 1 - taps / 2.0);
+  const auto stride = hn::Set(tag, static_cast<double>(axis.stride));
+  for (Index i = 0; i < count; i += hn::Lanes(tag)) {
+    const auto position = hn::Add(hn::Load(tag, positions + i), lead);
     const auto first = hn::Floor(position);
     hn::Store(hn::MulAdd(first, stride, hn::Load(tag, offsets + i)), tag, offsets + i);
     const auto phase = hn::Sub(hn::Sub(position, first), hn::Set(tag, 0.5));
@@ -49,19 +75,40 @@ void locate(const PaddedAxis& axis, int taps, const double* positions, Index cou
   }
 }
 
+/// From the first tap of a point to what will be needed some calls later. A rotated path crosses
+/// the rows in a way that the processor does not foresee.
+template <class Real>
+Index lookahead(const PointSource<Real>& source, const Points& points) {
+  constexpr double calls = 12;
+  Index offset = 0;
+  for (int i = 0; i < source.rank; ++i) {
+    const PaddedAxis& axis = source.axes[i];
+    const double position = points.coordinates[i][points.count / 2];
+    const bool beyond = position < 0 || position > static_cast<double>(axis.length);
+    const double ahead = std::clamp(calls * points.heading[i], -64.0, 64.0);
+    const bool mirrored = beyond && axis.border != Border::periodic;
+    offset += (static_cast<Index>(mirrored ? -ahead : ahead) + source.taps / 2) * axis.stride;
+  }
+  return offset;
+}
+
 /// weights[tap * max_points + i] for the phase of each point i.
 template <int Taps, class Real>
 void weigh(const PointSource<Real>& source, const Real* phases, Index count, Real* weights) {
   const hn::ScalableTag<Real> tag;
   const int degree = Taps > 0 ? Taps - 1 : source.degree;
+  const Real* const farrow = source.farrow;
   for (int tap = 0; tap < source.taps; ++tap) {
-    const Real* HWY_RESTRICT const terms = source.farrow + tap;
+    // A copy can stay in registers, as no store may change it.
+    Real terms[Taps > 0 ? Taps : max_taps]{};
+#pragma GCC unroll 6
+    for (int power = 0; power <= degree; ++power) terms[power] = farrow[power * max_taps + tap];
     for (Index i = 0; i < count; i += hn::Lanes(tag)) {
       const auto phase = hn::Load(tag, phases + i);
       auto sum = hn::Set(tag, terms[0]);
 #pragma GCC unroll 5
       for (int power = 1; power <= degree; ++power) {
-        sum = hn::MulAdd(sum, phase, hn::Set(tag, terms[power * max_taps]));
+        sum = hn::MulAdd(sum, phase, hn::Set(tag, terms[power]));
       }
       hn::Store(sum, tag, weights + tap * max_points + i);
     }
@@ -130,9 +177,11 @@ void evaluate(const PointSource<Real>& source, const Points& points, Real* value
   const Index row_stride = source.axes[std::max(rank - 2, 0)].stride;
   const Index slice_stride = source.axes[0].stride;
   const int rows = rank == 1 ? 1 : taps;
+  const Index ahead = lookahead(source, points);
   for (Index i = 0; i < count; ++i) {
     const Real* const corner =
         data + (std::bit_cast<Index>(offsets[i]) - std::bit_cast<Index>(integer_bias));
+    __builtin_prefetch(corner + ahead);
     const auto phase = hn::Set(tag, phases[i]);
     auto total = hn::Zero(tag);
     for (int tap = 0; tap < taps; tap += hn::MaxLanes(tag)) {

@@ -14,6 +14,8 @@ inline constexpr Index max_points = 128;
 struct Points {
   alignas(64) std::array<std::array<double, max_points>, 3> coordinates{};
   Index count = 0;
+  /// Roughly how far the next points will lie from these. It only guides prefetching.
+  std::array<double, 3> heading{};
 };
 
 /// One axis of the stored coefficients, which go on for `margin` beyond both ends.

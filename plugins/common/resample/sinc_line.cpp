@@ -76,7 +76,7 @@ void resample_by_scaled_dft(const Host& host, const SincModel& model, char axis,
                                        .input_weight = weight});
   const Index extra = (scaled.work_length() + count) * static_cast<Index>(sizeof(Complex));
   chirp::map_lines(host, input, output, axis, line.work_bytes() + extra, [&](const auto& one) {
-    Complex* const work = one.template work<Complex>() + line.work_bytes() / sizeof(Complex);
+    Complex* const work = reinterpret_cast<Complex*>(one.template work<char>() + line.work_bytes());
     Complex* const values = work + scaled.work_length();
     scaled(line.analyze(one.input, one.scratch), values, work);
     for (Index k = 0; k < count; ++k) one.output[k] = values[k].real();

@@ -47,7 +47,7 @@ class SincLine {
  private:
   template <class T>
   T* slot(void* work, Index index) const {
-    return static_cast<T*>(static_cast<void*>(static_cast<char*>(work) + index * slot_bytes_));
+    return reinterpret_cast<T*>(static_cast<char*>(work) + index * slot_bytes_);
   }
   Real* unfold(const Real* input, void* work) const;
 
