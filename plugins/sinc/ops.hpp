@@ -16,6 +16,7 @@ Op warp_op();
 Op polar_op();
 Op register_op();
 Op jitter_op();
+Op analyze_op();
 
 inline constexpr Parameter basis_parameter =
     choice("basis", "dct dft", "dct mirrors the data at its edges; dft takes it to be periodic")
@@ -25,6 +26,12 @@ inline constexpr Parameter nyquist_parameter =
             "The weight of the highest term of a DFT of even length; 1 keeps the samples")
         .initial("1")
         .range(0, 2);
+
+inline constexpr Parameter window_parameter =
+    integer("window", "The side of the window; odd").initial("11").range(3, 31);
+inline void check_window(const Values& parameters) {
+  if (parameters.integer("window") % 2 == 0) refuse("window", "'window' must be odd");
+}
 
 inline resample::SincModel model_of(const Values& parameters) {
   const bool periodic = parameters.is("basis", "dft");

@@ -6,4 +6,4 @@ using namespace sigloom::sinc;
 
 SIGLOOM_PLUGIN("sinc", SIGLOOM_VERSION,
                {shift_op(), resize_op(), rotate_op(), differentiate_op(), integrate_op(), warp_op(),
-                polar_op(), register_op(), jitter_op()})
+                polar_op(), register_op(), jitter_op(), analyze_op()})

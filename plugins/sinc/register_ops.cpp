@@ -193,10 +193,7 @@ Op jitter_op() {
       .parameters = {integer("window", "The frames over which the path is smoothed; odd")
                          .initial("31")
                          .range(3, 9999)},
-      .check =
-          [](const Values& parameters) {
-            if (parameters.integer("window") % 2 == 0) refuse("window", "'window' must be odd");
-          },
+      .check = check_window,
       .plan = plan_jitter};
 }
 

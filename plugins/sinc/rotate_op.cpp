@@ -30,7 +30,9 @@ void plan_shears(const Plan& plan, Task& task, const Mapping& mapping, const Fil
   task.run_real([=]<class Real>(const Tile& tile) {
     Real* const storage = tile.scratch<Real>(shears.storage_count());
     const ShearPass<Real> pass = [&](const Shear& shear, const auto& from, const auto& to) {
-      shear_lines(tile.host(), model, shear, from, to);
+      // The lines of a widened picture are not periodic, whatever the source is.
+      const bool widened = from.data == storage && !shears.wraps();
+      shear_lines(tile.host(), widened ? SincModel{} : model, shear, from, to);
     };
     const auto turn = [&](const View<Real>& output, const View<const Real>& input) {
       shears(pass, input, output, storage);

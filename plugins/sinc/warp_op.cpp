@@ -33,7 +33,7 @@ void plan_sliding_warp(Plan& plan) {
 }
 
 void check_warp(const Values& parameters) {
-  if (parameters.integer("window") % 2 == 0) refuse("window", "'window' must be odd");
+  check_window(parameters);
   if (adapts(parameters) && parameters.is("basis", "dft"))
     refuse("basis", "'sigma' and 'edge' need basis=dct");
 }
@@ -41,30 +41,29 @@ void check_warp(const Values& parameters) {
 }  // namespace
 
 Op warp_op() {
-  return {
-      .name = "sinc.warp",
-      .help =
-          "Move each sample by a displacement field, and denoise on the way\n"
-          "output(p) = input(p - field(p)), read from the spectrum of a window around that "
-          "point. A field without t serves every frame.",
-      .example = "generate size=[48,64] sinc.warp",
-      .inputs = {image_port, field_port},
-      .parameters =
-          {field_inverse_parameter,
-           integer("window", "The side of the window; odd").initial("11").range(3, max_taps - 1),
-           basis_parameter,
-           number("sigma", "The deviation of the noise to remove").initial("0").at_least(0),
-           number("threshold", "Terms below this many 'sigma' are removed")
-               .initial("3")
-               .at_least(0),
-           number("edge",
-                  "Take the nearest sample where the upper half of the window's "
-                  "spectrum has a larger root mean square than this; 0 never does")
-               .initial("0")
-               .at_least(0),
-           fill_parameter},
-      .check = check_warp,
-      .plan = plan_sliding_warp};
+  return {.name = "sinc.warp",
+          .help =
+              "Move each sample by a displacement field, and denoise on the way\n"
+              "output(p) = input(p - field(p)), read from the spectrum of a window around that "
+              "point. A field without t serves every frame.",
+          .example =
+              "generate id=photo size=[48,64] spline.gradient multiply id=flow by=0.05 "
+              "sinc.warp from=[photo,flow]",
+          .inputs = {image_port, field_port},
+          .parameters =
+              {field_inverse_parameter, window_parameter, basis_parameter,
+               number("sigma", "The deviation of the noise to remove").initial("0").at_least(0),
+               number("threshold", "Terms below this many 'sigma' are removed")
+                   .initial("3")
+                   .at_least(0),
+               number("edge",
+                      "Take the nearest sample where the upper half of the window's "
+                      "spectrum has a larger root mean square than this; 0 never does")
+                   .initial("0")
+                   .at_least(0),
+               fill_parameter},
+          .check = check_warp,
+          .plan = plan_sliding_warp};
 }
 
 }  // namespace sigloom::sinc

@@ -156,7 +156,9 @@ Op warp_op() {
           .help =
               "Move each sample by a displacement field\n"
               "output(p) = input(p - field(p)), in samples. A field without t serves every frame.",
-          .example = "generate size=[48,64] spline.warp",
+          .example =
+              "generate id=photo size=[48,64] spline.gradient multiply id=flow by=0.05 "
+              "spline.warp from=[photo,flow]",
           .inputs = {image_port, field_port},
           .parameters = join({{field_inverse_parameter}, model_parameters()}),
           .check = check_kernel,

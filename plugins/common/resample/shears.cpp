@@ -60,7 +60,8 @@ ThreeShears::ThreeShears(const Mapping& mapping, bool cyclic) {
   const auto rows = static_cast<double>(best.size[0]);
   width_ = best.size[1];
   height_ = std::max(best.size[0], best.source_size[0]);
-  if (!cyclic || best.size != best.source_size) {
+  wraps_ = cyclic && best.size == best.source_size;
+  if (!wraps_) {
     const Index needed = width_ + static_cast<Index>(std::abs(c) * rows) + 2 * guard;
     width_ = 16 * fast_fft_length(divide_up(needed, 16));
   }

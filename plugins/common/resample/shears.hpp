@@ -29,6 +29,7 @@ class ThreeShears {
   /// around, which can be undone.
   ThreeShears(const Mapping& mapping, bool cyclic);
 
+  bool wraps() const { return wraps_; }
   Index storage_count() const { return width_ * height_; }
 
   /// The views have two axes under any names. `storage` holds `storage_count()` samples.
@@ -38,6 +39,7 @@ class ThreeShears {
 
  private:
   int quarter_turns_ = 0;
+  bool wraps_ = false;
   std::array<Shear, 3> shears_;
   Index width_ = 0;
   Index height_ = 0;

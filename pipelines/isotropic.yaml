@@ -1,0 +1,15 @@
+version: 1
+description: Make a volume's voxels cubes, keeping its place in the world
+params:
+  input:
+  output: isotropic.nii.gz
+  spacing: auto  # in the file's unit; auto takes its finest
+  kernel: opt5   # nearest for labels
+steps:
+  - op: read
+    path: ${input}
+  - op: spline.resize
+    spacing: ${spacing}
+    kernel: ${kernel}
+  - op: write
+    path: ${output}
