@@ -64,7 +64,8 @@ void take_window(Plan& plan, const Box& window, const char* parameter, Border bo
   for (const char axis : window.names()) {
     if (window.begin(axis) == 0 && window.size(axis) == whole.size(axis)) continue;
     keep_samples(output.metadata, axis, window.begin(axis), window.size(axis));
-    if (axis == 't') output.metadata.erase("local.video");
+    if (axis == 't' && !output.metadata.has("time.stamps"))
+      output.metadata.erase("local.video.span");
   }
 }
 

@@ -90,7 +90,9 @@ void describe_picks(Values& metadata, char axis, const Picks& picks, Index lengt
     forget_grid(metadata, {&axis, 1});
   }
   const bool same = picks.list.empty() && picks.first == 0 && picks.step == 1;
-  if (axis == 't' && !(same && picks.count == length)) metadata.erase("local.video");
+  // Without their stamps, the frames no longer have a place in the source's sound.
+  if (axis == 't' && !(same && picks.count == length) && !metadata.has("time.stamps"))
+    metadata.erase("local.video.span");
   if (axis != 'c' || (same && picks.count == length)) return;
   const bool drops_alpha = same && picks.count == length - 1 && metadata.flag("color.alpha");
   metadata.erase(drops_alpha ? "color.alpha" : "color");
