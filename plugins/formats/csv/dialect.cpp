@@ -32,7 +32,7 @@ bool splits(const Records& records, bool needs_numbers) {
 
 /// Decides for a file whose lines, such as 3,25, are each one number or two.
 bool commas_are_decimal(std::string_view text, std::vector<std::string>& warnings) {
-  const Records lines(text, '\n', sample_rows);
+  const Records lines(text, '\0', sample_rows);
   Index first = 0;
   while (first < lines.count() && !parse_cell(lines.row(first)[0].text, ',')) ++first;
   Index with_comma = 0;

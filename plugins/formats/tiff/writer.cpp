@@ -180,6 +180,9 @@ class TiffWriter final : public Writer {
     set_resolution();
     if (pages_ == 0 && !description_.empty())
       tiff_.set(TIFFTAG_IMAGEDESCRIPTION, description_.c_str());
+    // The directory goes first: after the samples, tifffile takes a short stack for one run.
+    tiff_.require(TIFFWriteCheck(tiff_, chunking_.tiled, "") != 0 &&
+                  TIFFCheckpointDirectory(tiff_) != 0);
   }
 
   void set_colors() {

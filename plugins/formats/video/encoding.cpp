@@ -98,7 +98,8 @@ Timing choose_timing(const File& file, const Values& metadata, const Encoding& e
       file.has("rate") ? std::vector<double>() : stated_times(metadata, encoding.clip.frames);
   Timing timing{{frames, seconds}, {seconds, frames}, {}, span.at(0), span.at(1)};
   if (times.empty()) {
-    timing.in_sync = std::abs(encoding.clip.frames * period - (span[1] - span[0])) < 2 * period;
+    timing.in_sync = source != nullptr &&
+                     std::abs(encoding.clip.frames * period - (span[1] - span[0])) < 2 * period;
     return timing;
   }
   timing.in_sync = true;

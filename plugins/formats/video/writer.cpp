@@ -116,7 +116,7 @@ void prepare(const File& file, Dataset& dataset) {
   if (dataset.metadata.has("local.video.source") && file.flag("sound") &&
       !encoding.timing.in_sync) {
     file.host().warn(
-        "the clip's duration has changed, so the source's sound and subtitles are left out");
+        "the clip's timing has changed, so the source's sound and subtitles are left out");
   }
 }
 
