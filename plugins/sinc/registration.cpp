@@ -5,6 +5,7 @@
 
 #include "common/chirp/phase.hpp"
 #include "common/chirp/view_fft.hpp"
+#include "sinc/matrix_product.hpp"
 
 namespace sigloom::sinc {
 namespace {
@@ -113,20 +114,30 @@ template <class Real>
 Spectrum<Real> zoom_axis(const Spectrum<Real>& spectrum, int axis, double center, double spacing) {
   const Index length = spectrum.box.shape[axis];
   const Index points = length == 1 ? 1 : 2 * zoom_reach + 1;
-  Spectrum<Real> result(Box(spectrum.box).resize(spectrum.box.axes[axis], points), 0);
+  Spectrum<Real> result(Box(spectrum.box).resize(spectrum.box.axes[axis], points));
   const Index inner = spectrum.stride[axis];
   const Index outer = spectrum.count() / length / inner;
+  // A row of cosines and a row of sines for each position.
+  const Array<Real> waves(Box("yx", {2 * points, length}));
   for (Index r = 0; r < length; ++r) {
     const double frequency =
         2 * pi * static_cast<double>(chirp::signed_bin(r, length)) / static_cast<double>(length);
     const std::complex<double> step = std::polar(1.0, frequency * spacing);
     std::complex<double> phase = std::polar(1.0, frequency * (center - zoom_reach * spacing));
     for (Index k = 0; k < points; ++k, phase *= step) {
-      const auto factor = static_cast<std::complex<Real>>(phase);
-      for (Index slice = 0; slice < outer; ++slice) {
-        const std::complex<Real>* const from = &spectrum[(slice * length + r) * inner];
-        std::complex<Real>* const to = &result[(slice * points + k) * inner];
-        for (Index i = 0; i < inner; ++i) to[i] += factor * from[i];
+      waves(2 * k, r) = static_cast<Real>(phase.real());
+      waves(2 * k + 1, r) = static_cast<Real>(phase.imag());
+    }
+  }
+  const Spectrum<Real> sums(Box("yx", {2 * points, inner}));
+  for (Index slice = 0; slice < outer; ++slice) {
+    matrix_product({2 * points, length, 2 * inner}, {waves.data, length},
+                   {reinterpret_cast<const Real*>(&spectrum[slice * length * inner]), 2 * inner},
+                   {reinterpret_cast<Real*>(sums.data), 2 * inner});
+    for (Index k = 0; k < points; ++k) {
+      for (Index i = 0; i < inner; ++i) {
+        result[(slice * points + k) * inner + i] =
+            sums(2 * k, i) + std::complex<Real>(0, 1) * sums(2 * k + 1, i);
       }
     }
   }

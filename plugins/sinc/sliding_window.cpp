@@ -2,6 +2,8 @@
 
 #include <numbers>
 
+#include "sinc/matrix_product.hpp"
+
 namespace sigloom::sinc {
 namespace {
 
@@ -14,22 +16,11 @@ double cosine(int term, double position, int window) {
          std::cos(pi * (position + 0.5) * term / window);
 }
 
-/// The product of two matrices whose rows are `max_taps` apart, in strips that stay in registers.
+/// The rows of all three matrices are `max_taps` apart, and padded to whole vectors.
 template <class Real>
 void multiply(const Real* left, const Real* right, int rows, int size, Real* product) {
-  constexpr int strip = 12;
-  for (int row = 0; row < rows; ++row) {
-    for (int next = 0; next < size; next += strip) {
-      const int first = std::min(next, max_taps - strip);
-      std::array<Real, strip> sums{};
-      for (int k = 0; k < size; ++k) {
-#pragma GCC unroll 12
-        for (int i = 0; i < strip; ++i)
-          sums[i] += left[row * max_taps + k] * right[k * max_taps + first + i];
-      }
-      std::ranges::copy(sums, product + row * max_taps + first);
-    }
-  }
+  matrix_product({rows, size, round_up(size, 16)}, {left, max_taps}, {right, max_taps},
+                 {product, max_taps});
 }
 
 }  // namespace

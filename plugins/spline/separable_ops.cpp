@@ -38,7 +38,7 @@ void plan_separable(Plan& plan, const Mapping& mapping, const Basis* projecting)
     const std::vector<LineFilter> filters = filters_for(local, model, projecting);
     request_reach(task, filters);
     task.run_real([filters, local, fill = fill_of(plan, plane)]<class Real>(const Tile& tile) {
-      filter_axes(tile.host(), filters, tile.input<Real>(), tile.output<Real>());
+      filter_axes(tile.host(), filters, tile.input<Real>(), tile.output<Real>(), &tile);
       fill_outside(local, fill, tile.output<Real>());
     });
   });

@@ -26,13 +26,14 @@ void request_reach(Task& task, const std::vector<resample::LineFilter>& filters)
 /// Runs filters for distinct axes, one after another.
 template <class Real>
 void filter_axes(const Host& host, const std::vector<resample::LineFilter>& filters,
-                 const View<const Real>& input, const View<Real>& output) {
+                 const View<const Real>& input, const View<Real>& output,
+                 const Arena* arena = nullptr) {
   std::string axes;
   for (const resample::LineFilter& filter : filters) axes += filter.axis;
-  resample::run_passes(axes, input, output,
-                       [&](char axis, const View<const Real>& from, const View<Real>& to) {
-                         resample::filter_lines(host, filters[axes.find(axis)], from, to);
-                       });
+  const auto pass = [&](char axis, const View<const Real>& from, const View<Real>& to) {
+    resample::filter_lines(host, filters[axes.find(axis)], from, to);
+  };
+  resample::run_passes(axes, input, output, pass, arena);
 }
 
 }  // namespace sigloom::spline

@@ -58,6 +58,14 @@ def figure_spline_rotation_speed(bench):
         bench.speedup(
             f"spline.rotate 4096x4096, {figure}", ours, theirs, 1, f"OpenCV {cv2.__version__}"
         )
+    alone = bench.step("spline.rotate", *words, "kernel=opt3", "--threads", "1")
+    threads = cv2.getNumThreads()
+    cv2.setNumThreads(1)
+    theirs = bench.call(lambda: opencv_rotate(image, cv2.INTER_CUBIC))[0]
+    cv2.setNumThreads(threads)
+    bench.speedup(
+        "spline.rotate 4096x4096, opt3 against OpenCV cubic, one thread each", alone, theirs, 1
+    )
     theirs = bench.call(lambda: scipy_rotate(image), repeats=1)[0]
     bench.speedup("spline.rotate 4096x4096, opt5 against SciPy order 5", quintic, theirs, 15)
     peak = bench.sigloom(*words, repeats=1).peak_mib

@@ -1,10 +1,8 @@
 """What the tests and benchmarks of the resampling families share."""
 
-import json
-
 import numpy as np
 
-from harness import apply, psnr, sigloom
+from harness import apply, psnr
 
 
 def noise(*shape, seed=0):
@@ -53,7 +51,3 @@ def write_y4m(path, frames, siting="420jpeg"):
         for planes in frames:
             file.write(b"FRAME\n" + b"".join(np.rint(p).astype(np.uint8).tobytes() for p in planes))
     return path
-
-
-def describe(path):
-    return json.loads(sigloom("info", path, "--json").stdout)

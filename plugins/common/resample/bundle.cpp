@@ -58,11 +58,17 @@ Bundle<T> bundle_at(const View<T>& view, const Box& at, char axis, char across) 
 Span Extension::reach(Span span) const {
   if (span.first >= 0 && span.end() <= length) return span;
   if (span.count >= 2 * length) return {0, length};
-  Index lowest = length;
-  Index highest = 0;
-  for (Index k = span.first; k < span.end(); ++k) {
-    lowest = std::min(lowest, border_index(k, length, border));
-    highest = std::max(highest, border_index(k, length, border));
+  Index lowest = std::min(border_index(span.first, length, border),
+                          border_index(span.end() - 1, length, border));
+  Index highest = std::max(border_index(span.first, length, border),
+                           border_index(span.end() - 1, length, border));
+  // Between its ends, the span turns back or wraps around only where a copy of the line ends.
+  const Index copy = border == Border::mirror ? std::max<Index>(length - 1, 1) : length;
+  for (Index joint = span.first / copy * copy; joint <= span.end(); joint += copy) {
+    for (Index k = std::max(joint - 1, span.first); k <= std::min(joint, span.end() - 1); ++k) {
+      lowest = std::min(lowest, border_index(k, length, border));
+      highest = std::max(highest, border_index(k, length, border));
+    }
   }
   return {lowest, highest - lowest + 1};
 }

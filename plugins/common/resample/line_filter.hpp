@@ -41,10 +41,12 @@ void filter_lines(const Host& host, const LineFilter& filter, const View<const R
 /// The order in which to resample `axes` so that the data between the passes is smallest.
 std::string pass_order(std::string axes, const Box& input, const Box& output);
 
-/// Calls `pass(axis, from, to)` for each of `axes`, leading from `input` to `output`.
+/// Calls `pass(axis, from, to)` for each of `axes`, leading from `input` to `output`. The data
+/// between the passes is kept in `arena` if there is one, which spares the page faults of new
+/// memory.
 template <class Real, class Pass>
 void run_passes(const std::string& axes, const View<const Real>& input, const View<Real>& output,
-                const Pass& pass) {
+                const Pass& pass, const Arena* arena = nullptr) {
   if (axes.empty()) return copy(input, output);
   const std::string order = pass_order(axes, input.box, output.box);
   Array<Real> held;
@@ -52,10 +54,11 @@ void run_passes(const std::string& axes, const View<const Real>& input, const Vi
   for (const char axis : order.substr(0, order.size() - 1)) {
     Box box = Box(from.box).set(axis, output.begin(axis), output.size(axis));
     if (box.has('c')) box.erase('c').insert(0, 'c', 1).set('c', from.begin('c'), from.size('c'));
-    Array<Real> next(box);
-    pass(axis, from, next.view());
-    held = std::move(next);
-    from = held.view();
+    Array<Real> owned = arena != nullptr ? Array<Real>() : Array<Real>(box);
+    const View<Real> next(arena != nullptr ? arena->scratch<Real>(box.count()) : owned.data, box);
+    pass(axis, from, next);
+    held = std::move(owned);
+    from = next;
   }
   pass(order.back(), from, output);
 }

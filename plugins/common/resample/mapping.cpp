@@ -9,8 +9,7 @@ namespace {
 
 bool is_spatial(char axis) { return axis >= 'x' && axis <= 'z'; }
 
-void stretch_time(Values& metadata, Index old_length, Index length, double step) {
-  if (metadata.has("spacing.t")) metadata.set("spacing.t", metadata.number("spacing.t") * step);
+void stretch_time(Values& metadata, Index old_length, Index length) {
   metadata.erase("time.stamps");
   if (!metadata.has("time.rate") || metadata.numbers("time.rate").size() != 2) return;
   const std::vector<Index> rate = metadata.integers("time.rate");
@@ -145,8 +144,12 @@ Mapping Mapping::on_plane(const Plane& plane) const {
 void Mapping::update(Values& metadata) const {
   GridMap map;
   for (size_t row = 0; row < rank(); ++row) {
-    if (axes[row] == 't' && size[row] != source_size[row]) {
-      stretch_time(metadata, source_size[row], size[row], matrix[row][row]);
+    // Sound has its time along x.
+    const bool is_time = axes[row] == 't' || metadata.is(concat("unit.", axes[row]), "s");
+    if (is_time && size[row] != source_size[row])
+      stretch_time(metadata, source_size[row], size[row]);
+    if (axes[row] == 't' && metadata.has("spacing.t")) {
+      metadata.set("spacing.t", metadata.number("spacing.t") * matrix[row][row]);
     }
     if (!is_spatial(axes[row])) continue;
     auto& entries = map.rows[axes[row] - 'x'];

@@ -3,6 +3,7 @@
 import nibabel
 import numpy as np
 import pytest
+import soundfile
 
 from harness import PIPELINES, apply, data, sigloom
 from resampling import blob, centroid, close, middle, turned, write_y4m
@@ -91,6 +92,21 @@ def test_rotation_is_rigid_with_unequal_spacing(tmp_path):
     close(result.header.get_zooms(), [0.5, 0.5, 2], 1e-5)
     z, x = turned([0.5 * 2, 2.5 * 0.5], 60)
     close(centroid(result.get_fdata()), [39.5 + x / 0.5, 31, 10 + z / 2], 0.01)
+
+
+def test_resizing_along_time_changes_the_frame_rate(tmp_path):
+    clip = spot_clip(tmp_path, "420jpeg")
+    sigloom("apply", clip, tmp_path / "out.y4m", "spline.resize", "axes=t", "scale=2.5")
+    assert b" F125:2 " in (tmp_path / "out.y4m").read_bytes()[:80]
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+def test_resized_sound_keeps_its_pitch(tmp_path, family):
+    soundfile.write(tmp_path / "in.wav", np.sin(np.arange(800) / 3) / 2, 8000)
+    sigloom("apply", tmp_path / "in.wav", tmp_path / "out.wav", f"{family}.resize", "scale=3")
+    sound, rate = soundfile.read(tmp_path / "out.wav")
+    assert rate == 24000
+    close(sound[300:-300], (np.sin((np.arange(2400) - 1) / 9) / 2)[300:-300], 1e-3)
 
 
 def run(name, **values):

@@ -1,6 +1,7 @@
 // The vector kernels, on every instruction set, against plain sums.
 #include <catch2/catch.hpp>
 #include <random>
+#include <set>
 
 #include "spline/basis.hpp"
 #include "spline/shear.hpp"
@@ -87,4 +88,18 @@ TEMPLATE_TEST_CASE("every instruction set computes the defining sums", "", float
             return double{image(y, border_index(x + 3 - y, 45, Border::mirror))};
           }) < tolerance);
   });
+}
+
+TEST_CASE("the reach of a span is the hull of the samples that stand for it") {
+  const Border border = GENERATE(Border::mirror, Border::symmetric, Border::periodic, Border::edge);
+  const Index length = GENERATE(1, 2, 7);
+  for (Index first = -30; first < 30; ++first) {
+    std::set<Index> used;
+    for (Index count = 1; count < 2 * length; ++count) {
+      used.insert(border_index(first + count - 1, length, border));
+      const Span reach = Extension{length, border}.reach({first, count});
+      REQUIRE(reach.first == *used.begin());
+      REQUIRE(reach.end() == *used.rbegin() + 1);
+    }
+  }
 }
