@@ -21,9 +21,15 @@ Span share_of(const Step& step) {
 Goals last_goals(const Steps& steps, const std::set<size_t>& finished) {
   Goals goals;
   goals.last = true;
+  std::set<size_t> followed;
+  for (const Step& step : steps) {
+    for (const std::optional<Stream>& input : step.checked.inputs) {
+      if (input) followed.insert(input->step);
+    }
+  }
   for (size_t index = 0; index < steps.size(); ++index) {
     const Step& step = steps[index];
-    const bool ends = std::ranges::count(step.checked.wanted, 1) == 0;
+    const bool ends = !followed.contains(index);
     if (step.output) {
       goals.steps[index] = share_of(step);
     } else if ((ends || !step.call->tally_rules.empty()) && !finished.contains(index) &&
