@@ -51,6 +51,11 @@ double refine(const Score& score, double low, double best, double high, double h
 double search(const Plan& plan, Setup setup, const std::vector<double>& distances,
               std::vector<double>& curve) {
   const Host& host = plan.host();
+  // On a single transform's grid the zero order shrinks with distance, which would pass for focus.
+  if (plan.is("zero_order", "auto") && setup.zero_order == ZeroOrder::mean &&
+      is_single_transform(setup.method)) {
+    setup.zero_order = ZeroOrder::highpass;
+  }
   const Array<std::complex<float>> prepared(prepared_box(setup));
   prepare<float>(host, setup, first_frame<float>(plan, 0).view(), prepared);
   const Array<std::complex<float>> field(Box("yx", {setup.y.outputs, setup.x.outputs}));
@@ -135,7 +140,7 @@ Op autofocus_op() {
                "an even magnitude")
                .initial("gradient"),
            integer("window", "The side of the squares over which speckle is averaged first")
-               .initial("4")
+               .initial("8")
                .range(1, 1024)}),
       .check = check_autofocus,
       .plan = plan_autofocus};

@@ -115,7 +115,8 @@ Step<Real> make_step(const Host& host, const Setup& setup, double distance, bool
 
 Index table_samples(const Setup& setup) {
   const Index lines = 16 * (setup.y.inputs + setup.x.inputs + setup.y.outputs + setup.x.outputs);
-  if (is_single_transform(setup.method)) return lines;
+  if (is_single_transform(setup.method))
+    return setup.aliasing == Aliasing::fragments ? 2 * lines : lines;
   if (is_spectral(setup.method)) return lines + prepared_box(setup).count() / 4;
   return chirp::PlanarConvolution<float>::table_bytes(inputs(setup), outputs(setup)) /
          size_of(Type::complex64);

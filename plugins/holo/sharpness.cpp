@@ -5,8 +5,8 @@
 namespace sigloom::holo {
 namespace {
 
-/// The magnitude, summed over the window that starts at each pixel and over the field's root mean
-/// square.
+/// The root mean square over the window that starts at each pixel, over that of the whole field.
+/// A mean of the magnitude itself would grow as a small spot blurs.
 Array<float> window_means(const Host& host, const ConstField<float>& field, Index window) {
   const Index height = field.size('y');
   const Index width = field.size('x');
@@ -16,22 +16,21 @@ Array<float> window_means(const Host& host, const ConstField<float>& field, Inde
   host.parallel_blocks(height, 32, [&](Index first, Index last) {
     std::vector<double> running(static_cast<size_t>(width) + 1);
     for (Index y = first; y < last; ++y) {
-      double energy = 0;
       for (Index x = 0; x < width; ++x) {
         const std::complex<double> value = field(y, x);
         const double power = value.real() * value.real() + value.imag() * value.imag();
-        energy += power;
-        running[x + 1] = running[x] + std::sqrt(power);
+
+        running[x + 1] = running[x] + power;
       }
-      energies[y] = energy;
+      energies[y] = running[width];
       for (Index x = 0; x < columns; ++x)
         means(y, x) = static_cast<float>(running[x + window] - running[x]);
     }
   });
   const double power =
       std::accumulate(energies.begin(), energies.end(), 0.0) / static_cast<double>(height * width);
-  const auto gain = static_cast<float>(
-      power > 0 ? 1 / (std::sqrt(power) * static_cast<double>(window * window)) : 0);
+  const auto gain =
+      static_cast<float>(power > 0 ? 1 / (power * static_cast<double>(window * window)) : 0);
   means.box.resize('y', height - window + 1);
   for (Index y = 0; y < means.size('y'); ++y) {
     float* const sum = means.row(y);
@@ -39,7 +38,7 @@ Array<float> window_means(const Host& host, const ConstField<float>& field, Inde
       const float* const below = means.row(y + j);
       for (Index x = 0; x < columns; ++x) sum[x] += below[x];
     }
-    for (Index x = 0; x < columns; ++x) sum[x] *= gain;
+    for (Index x = 0; x < columns; ++x) sum[x] = std::sqrt(sum[x] * gain);
   }
   return means;
 }

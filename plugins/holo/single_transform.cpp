@@ -4,13 +4,18 @@
 //   field(u) = pitch / sqrt(i a) E(u^2 / a) sum frame(x) E(x^2 / a) E(-2 x u / a).
 //
 // The samples hold this kernel only within a / (2 pitch) of u, a stretch of mu^2 N samples. Masking
-// keeps the stretch around the centre; fragments take each part of the output from its own.
+// keeps the stretch around the centre; fragments take each part of the output from its own,
+// and fade it out at its ends, where a sharp cut would diffract.
 #include "common/chirp/lines.hpp"
 #include "common/chirp/scaled_dft.hpp"
 #include "holo/methods.hpp"
 
 namespace sigloom::holo {
 namespace {
+
+/// The share of its stretch by which a fragment follows the one before, and over which it fades on
+/// either side of each end.
+constexpr Phase fragment_share = 0.125;
 
 struct Span {
   Index first;
@@ -27,16 +32,14 @@ class AxisTransform {
       : axis_(axis),
         area_(Phase{setup.wavelength} * distance),
         orientation_(setup.always_forward && distance < 0 ? -1 : 1) {
-    const Phase stretch = std::abs(area_) / axis.pitch;
-    const bool limited = setup.aliasing != Aliasing::keep && stretch < axis.inputs * axis.pitch;
-    // A quarter of the stretch keeps every output near the middle of its fragment.
+    const bool limited = setup.aliasing != Aliasing::keep && stretch() < axis.inputs * axis.pitch;
+    fading_ = limited && setup.aliasing == Aliasing::fragments ? fragment_share * stretch() : 0;
     const Index block =
-        limited && setup.aliasing == Aliasing::fragments
-            ? static_cast<Index>(std::clamp<Phase>(stretch / axis.spacing / 4, 1, axis.outputs))
-            : axis.outputs;
+        fading_ > 0 ? static_cast<Index>(std::clamp<Phase>(fading_ / axis.spacing, 1, axis.outputs))
+                    : axis.outputs;
     for (Index first = 0; first < axis.outputs; first += block) {
       const Span output{first, std::min(block, axis.outputs - first)};
-      const Span input = limited ? facing(output, stretch) : Span{0, axis.inputs};
+      const Span input = limited ? facing(output) : Span{0, axis.inputs};
       pieces_.push_back({input, output, {}});
       if (input.count == 0) continue;
       pieces_.back().dft = chirp::ScaledDft<Real>(host, shape(setup, input, output, gain));
@@ -72,15 +75,21 @@ class AxisTransform {
     return chirp::centered(axis_.outputs)[output] + axis_.center / axis_.spacing;
   }
 
-  /// The input samples in a stretch that faces the middle of `output`.
-  Span facing(const Span& output, Phase stretch) const {
-    const Phase middle = orientation_ * position(output.first + output.count / 2) * axis_.spacing;
+  Phase stretch() const { return std::abs(area_) / axis_.pitch; }
+
+  /// The place on the input that faces the middle of `output`.
+  Phase middle(const Span& output) const {
+    return orientation_ * position(output.first + output.count / 2) * axis_.spacing;
+  }
+
+  /// The input samples in the stretch around that place.
+  Span facing(const Span& output) const {
     const auto index = [&](Phase place) {
       const Phase sample = std::ceil(place / axis_.pitch) - chirp::centered(axis_.inputs).first;
       return static_cast<Index>(std::clamp<Phase>(sample, 0, axis_.inputs));
     };
-    const Index first = index(middle - stretch / 2);
-    return {first, index(middle + stretch / 2) - first};
+    const Index first = index(middle(output) - stretch() / 2 - fading_);
+    return {first, index(middle(output) + stretch() / 2 + fading_) - first};
   }
 
   chirp::ScaledDftShape shape(const Setup& setup, const Span& input, const Span& output,
@@ -91,6 +100,12 @@ class AxisTransform {
     const Phase far =
         fresnel || setup.far_field_curvature ? axis_.spacing * axis_.spacing / area_ : 0;
     const double fill_factor = setup.aliasing == Aliasing::fragments ? 0 : setup.fill_factor;
+    const auto input_weight = [&, near, place = middle(output)](Phase x) {
+      const Phase inside = stretch() / 2 - std::abs(x * axis_.pitch - place);
+      const auto level =
+          static_cast<double>(fading_ > 0 ? std::clamp<Phase>(inside / fading_, -1, 1) : 1);
+      return chirp::half_turns(near * x * x) * (1 + std::sin(std::numbers::pi / 2 * level)) / 2.0;
+    };
     const auto output_weight = [=](Phase u) {
       const double frequency = std::min(static_cast<double>(std::abs(rate * u)), 0.5);
       return chirp::half_turns(far * u * u) / pixel_response(fill_factor, frequency);
@@ -100,13 +115,14 @@ class AxisTransform {
             .rate = rate,
             .gain = gain * static_cast<double>(axis_.pitch) /
                     std::sqrt(std::complex<double>(0, static_cast<double>(area_))),
-            .input_weight = [=](Phase x) { return chirp::half_turns(near * x * x); },
+            .input_weight = input_weight,
             .output_weight = output_weight};
   }
 
   AxisSetup axis_;
   Phase area_;
   Phase orientation_;
+  Phase fading_ = 0;
   std::vector<Piece> pieces_;
   Index work_length_ = 0;
 };

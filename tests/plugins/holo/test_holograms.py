@@ -47,7 +47,9 @@ def test_the_resolution_target_needs_no_manual_sideband(tmp_path):
     expected = np.abs(angular_spectrum(wave, -0.028, 633e-9, 6.9e-6))
     optics = "wavelength=633nm pitch=6.9um"
     picture = run_pipeline(tmp_path, "microscope", source, f"{optics} distance=-28mm")
-    assert relative_error(picture, expected) < 0.03
+    assert relative_error(picture, expected) < 0.1  # its radius is a little smaller
+    steps = f"holo.sideband radius=0.12 holo.reconstruct {optics} distance=-28mm magnitude"
+    assert relative_error(apply(source, steps), expected) < 1e-4
     _, outcome = apply_reporting(
         source, f"holo.sideband holo.autofocus {optics} distance=[-50mm,0]"
     )
@@ -101,11 +103,11 @@ def test_the_video_pipeline_lowers_the_speckle_of_a_diffuse_object(tmp_path):
     where = f"{OPTICS} distance={distance_for(6, 128)}"
     scene = np.pad(np.ones((9, 32, 32), np.float32), [(0, 0), (48, 48), (48, 48)])
     np.save(tmp_path / "scene.npy", scene)
-    record = f"read axes=tyx holo.record {where} kind=offaxis diffuse=true"
+    record = f"read axes=tyx holo.record {where} kind=offaxis diffuse=true crop size=[64,64]"
     sigloom("apply", "scene.npy", "clip.npz", *record.split(), cwd=tmp_path)
     clip = run_pipeline(tmp_path, "video", "clip.npz", where)
     plain = apply(tmp_path / "clip.npz", f"holo.reconstruct {where} magnitude")
-    assert clip.shape == scene.shape
-    smooth, rough = clip[4, 84:108, 84:108], plain[4, 84:108, 84:108]
+    assert clip.shape == (9, 64, 64)
+    smooth, rough = clip[4, 42:54, 42:54], plain[4, 42:54, 42:54]
     assert rough.std() / rough.mean() > 0.4 and smooth.std() / smooth.mean() < 0.15
     assert smooth.mean() > 5 * np.median(clip[4])

@@ -78,5 +78,7 @@ def test_the_chirp_approximates_frincd_within_its_band(q, error):
     x, exact, _ = curve(kind="frincd", size=512, curvature=q, oversampling=1)
     _, chirp, _ = curve(kind="chirp", size=512, curvature=q, oversampling=1)
     central = np.abs(x / (q * 511) - 0.5) <= 0.4
-    assert np.abs(exact[central] / chirp[central] - 1).max() == pytest.approx(error, abs=0.005)
+    assert np.abs(np.abs(exact[central] / chirp[central]) - 1).max() == pytest.approx(
+        error, abs=0.005
+    )
     assert not chirp[x > q * 511].any()

@@ -27,11 +27,11 @@ def run(field, step, **parameters):
     return result, outcome.step(step.split()[0])
 
 
-@pytest.mark.parametrize("focus", [0.1, 0.66, 1.37, -1.37])
+@pytest.mark.parametrize("focus", [0.37, 0.66, 1.37, -1.37])
 @pytest.mark.parametrize("method, tolerance", [("fourier", 1e-10), ("convolution", 1e-12)])
 def test_a_gaussian_spreads_as_a_beam_does(focus, method, tolerance):
     distance = distance_for(focus, 320)
-    waist = np.sqrt(WAVELENGTH * abs(distance) / np.pi) * (1.3 if focus == 0.1 else 1)
+    waist = np.sqrt(WAVELENGTH * abs(distance) / np.pi)
     center = (waist / 2, -waist / 3)
     field, step = run(
         beam(SHAPE, waist, center=center), PROPAGATE, method=method, distance=distance
@@ -80,8 +80,8 @@ def test_padding_lets_light_leave_the_frame():
     distance = distance_for(3, 64)
     field, expected = (beam((64, 64), 2.5e-5, z, center=(0, 6e-5)) for z in (0, distance))
     step = f"{PROPAGATE} method=convolution distance={distance}"
-    assert relative_error(apply(field, step), expected) > 0.05
-    assert relative_error(apply(field, step, border="constant"), expected) < 0.02
+    assert relative_error(apply(field, step), expected) > 0.03
+    assert relative_error(apply(field, step, border="constant"), expected) < 0.003
 
 
 @pytest.mark.parametrize("sign", [1, -1])

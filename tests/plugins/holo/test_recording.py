@@ -89,9 +89,9 @@ def test_too_few_frames_are_refused():
 
 def test_only_a_diffuse_object_speckles():
     scene = np.pad(np.ones((48, 48)), 40)
-    where = f"distance={distance_for(3, 128)} method=fourier"
+    where = f"distance={distance_for(1.2, 128)} method=fourier"
     record = f"{RECORD} {where} kind=phase_shift reference=1"
-    recover = f"holo.phase_shift crop size=[64,64] {RECONSTRUCT} {where} spacing=15um size=128"
+    recover = f"holo.phase_shift crop size=[64,64] {RECONSTRUCT} {where} spacing=6um size=128"
 
     def contrast(options):
         field = apply(scene, f"{record} {options} {recover}")
@@ -166,8 +166,8 @@ def test_a_patch_of_noise_does_not_spread_and_the_rest_agrees_with_scikit_image(
 @pytest.mark.parametrize("measure", ["gradient", "peak", "contrast"])
 @pytest.mark.parametrize("focus", [0.43, 2.37])
 def test_autofocus_finds_a_spot_and_gives_its_curve(tmp_path, measure, focus):
-    distance = distance_for(focus, 128)
-    wave = beam((128, 128), 3 * PITCH * max(1, focus / 2), -distance)
+    distance = distance_for(focus, 256)
+    wave = beam((256, 256), 2 * PITCH * max(1, focus), -distance)
     ends = [0.6 * distance, 1.5 * distance]
     step = f"holo.autofocus {OPTICS} measure={measure} curve={tmp_path / 'curve.npz'} planes=11"
     field, outcome = apply_reporting(wave, step, distance=ends)
