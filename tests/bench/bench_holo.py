@@ -19,6 +19,20 @@ def planes(count):
     return f"distance={STEP}:{STEP * (count + 0.5)}:{STEP}"
 
 
+def command(bench, source, *words, repeats=None):
+    """A whole run. A corner of every plane is written, since a result that nothing reads is not
+    computed; the peers write nothing."""
+    corner = ["crop", "origin=[0,0]", "size=[16,16]"]
+    return bench.sigloom(
+        "apply", source, bench.folder / "corners.npy", *words, *corner, repeats=repeats
+    )
+
+
+def difference(bench, field):
+    error = relative_error(np.load(bench.folder / "corners.npy")[-1], field[:16, :16])
+    return f"the whole command; the last planes differ by {error:.1e}"
+
+
 def axial_frequencies(side):
     f = np.fft.fftfreq(side, PITCH)
     return np.sqrt(WAVELENGTH**-2 - f**2 - f[:, None] ** 2)
@@ -51,18 +65,14 @@ def figure_stack(bench):
             field = np.fft.ifft2(spectrum)
         return field
 
-    ours = bench.sigloom("apply", path, "none", *RECONSTRUCT, planes(32)).seconds
-    last = bench.folder / "last.npy"
-    bench.sigloom("apply", path, last, *RECONSTRUCT, f"distance={32 * STEP}", repeats=1)
+    ours = command(bench, path, *RECONSTRUCT, planes(32)).seconds
     for peer, function, target, repeats in [
         ("scipy.fft, single precision, all cores, one step reapplied", with_scipy, 1.5, 3),
         ("numpy.fft", with_numpy, 6, 1),
         ("numpy.fft, single precision, one step reapplied", with_numpy_in_steps, None, 1),
     ]:
         theirs, field = bench.call(function, repeats)
-        detail = (
-            f"the whole command; last planes differ by {relative_error(np.load(last), field):.1e}"
-        )
+        detail = difference(bench, field)
         bench.speedup(
             f"Angular spectrum, 2048^2 x 32 planes, against {peer}", ours, theirs, target, detail
         )
@@ -75,31 +85,24 @@ def figure_video(bench):
     def with_scipy():
         for frame in clip:
             spectrum = scipy.fft.fft2(frame - frame.mean(), workers=-1) * transfer
-            scipy.fft.ifft2(spectrum, workers=-1, overwrite_x=True)
+            field = scipy.fft.ifft2(spectrum, workers=-1, overwrite_x=True)
+        return field
 
-    ours = bench.sigloom(
-        "apply", path, "none", "read", "axes=tyx", *RECONSTRUCT, f"distance={STEP}"
-    )
-    bench.speedup(
-        "Angular spectrum, 32 frames of 1024^2, against scipy.fft",
-        ours.seconds,
-        bench.call(with_scipy)[0],
-    )
+    ours = command(bench, path, "read", "axes=tyx", *RECONSTRUCT, f"distance={STEP}").seconds
+    theirs, field = bench.call(with_scipy)
+    figure = "Angular spectrum, 32 frames of 1024^2, against scipy.fft"
+    bench.speedup(figure, ours, theirs, detail=difference(bench, field))
 
 
 def figure_memory(bench):
     def record(what, few, many):
-        first, second = (
-            bench.sigloom("apply", *words, repeats=1).peak_mib for words in (few, many)
-        )
+        first, second = (command(bench, *words, repeats=1).peak_mib for words in (few, many))
         detail = f"{first:.0f} MiB and {second:.0f} MiB"
         bench.record(f"Peak memory, {what}", second / first, "x", detail, at_most=1.1)
 
     _, path = hologram(bench, 1024, 1024)
-    record("256 planes over 32", *([path, "none", *RECONSTRUCT, planes(n)] for n in (32, 256)))
-    clips = (
-        ["none", "none", "generate", "pattern=clip", f"size=[{n},256,256]"] for n in (200, 2000)
-    )
+    record("256 planes over 32", *([path, *RECONSTRUCT, planes(n)] for n in (32, 256)))
+    clips = (["none", "generate", "pattern=clip", f"size=[{n},256,256]"] for n in (200, 2000))
     record("2000 frames over 200", *([*clip, *RECONSTRUCT, "distance=2mm"] for clip in clips))
 
 
