@@ -106,7 +106,7 @@ Op convolve_op() {
           "Convolve with a kernel of any size, through the DFT or the DCT\n"
           "The kernel's middle sample, floor(N/2), has lag 0. The periodic (cyclic) and symmetric "
           "(DCT) borders take whole axes; the others work in blocks, and so stream.",
-      .example = "generate size=64 fourier.convolve kernel=[1,4,6,4,1] normalize=true",
+      .example = "generate size=[64,64] fourier.convolve kernel=[1,4,6,4,1] normalize=true",
       .inputs = {Port("image", "The data"),
                  Port("kernel", "The kernel, real or complex").optional()},
       .parameters = {number("kernel", "Taps to apply along each axis, in place of the port").list(),

@@ -70,7 +70,7 @@ Op dct_op() {
       .help =
           "The discrete cosine transform (type II), along any axes and at any length\n"
           "Y(r) = 2 sum X(k) cos(pi (k + 1/2) r / N), r = 0 .. N-1, scaled by norm as in SciPy.",
-      .example = "generate size=64 fourier.dct",
+      .example = "generate size=[64,64] fourier.dct",
       .parameters = {axes_parameter(), norm_parameter(), inverse_parameter()},
       .plan = [](Plan& plan) { plan_trigonometric(plan, false); }};
 }
@@ -80,7 +80,7 @@ Op dcst_op() {
           .help =
               "The discrete cosine-sine transform (the DST of type II), along any axes\n"
               "Y(r) = 2 sum X(k) sin(pi (k + 1/2) r / N), r = 1 .. N, scaled by norm as in SciPy.",
-          .example = "generate size=64 fourier.dcst",
+          .example = "generate size=[64,64] fourier.dcst",
           .parameters = {axes_parameter(), norm_parameter(), inverse_parameter()},
           .plan = [](Plan& plan) { plan_trigonometric(plan, true); }};
 }

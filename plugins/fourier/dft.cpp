@@ -67,7 +67,7 @@ Op dft_op() {
           .help =
               "The discrete Fourier transform, along any axes and at any length\n"
               "Y(r) = sum X(k) exp(-2 pi i k r / N) / sqrt(N), unless sign and norm say otherwise.",
-          .example = "generate size=64 fourier.dft centered=true magnitude",
+          .example = "generate size=[64,64] fourier.dft centered=true magnitude",
           .parameters = {axes_parameter(), sign_parameter(), norm_parameter(),
                          flag("centered", "Keep zero frequency in the middle, as fftshift does"),
                          inverse_parameter(), real_parameter()},

@@ -147,7 +147,7 @@ Op fresnel_op() {
           "w = 0 and the invariant one w = N / (2 mu); partial drops the factor that depends on r "
           "alone; convolutional keeps the sample spacing; scaled and rotated change the object's "
           "grid. For physical units, see holo.propagate.",
-      .example = "generate size=64 fourier.fresnel focus=1.5 centered=true",
+      .example = "generate size=[64,64] fourier.fresnel focus=1.5 centered=true",
       .parameters =
           {choice("kind", "canonical shifted invariant partial convolutional scaled rotated",
                   "Which transform")

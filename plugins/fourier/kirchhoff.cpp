@@ -71,7 +71,7 @@ Op kirchhoff_op() {
           "The discrete Kirchhoff-Rayleigh-Sommerfeld transform along one or two axes\n"
           "A convolution with exp(2 pi i z (R - z) / (mu^2 N)) z^2 / R^2, where R^2 = z^2 + lag^2 "
           "and N is the length of the last axis. For physical units, see holo.propagate.",
-      .example = "generate size=64 fourier.kirchhoff focus=2 distance=400",
+      .example = "generate size=[64,64] fourier.kirchhoff focus=2 distance=400",
       .parameters =
           {number("focus", "mu^2 = wavelength distance / (N pitch^2)").required().range(1e-9, 1e12),
            number("distance", "z, in samples").required().range(1e-6, 1e15), axes_parameter(),

@@ -93,7 +93,7 @@ Op rotated_op() {
           "The 2-D DFT, turned by an angle and magnified by a scale\n"
           "Y(s, r) = sum X(l, k) exp(-2 pi i ((k r + l s) cos + (l r - k s) sin) / S) / S, with "
           "S = scale N. A frame that is not square counts as padded with zeros to N by N.",
-      .example = "generate size=64 fourier.rotated angle=30 scale=1.5",
+      .example = "generate size=[64,64] fourier.rotated angle=30 scale=1.5",
       .parameters =
           with_grids({number("angle", "The turn of the result, counter-clockwise")
                           .unit("degrees")
@@ -111,7 +111,7 @@ Op affine_op() {
               "The 2-D DFT on a grid of frequencies that a matrix shears, stretches or turns\n"
               "Y(s, r) = sum X(l, k) exp(-2 pi i (l p / H + k q / W)) sqrt(|det| / (H W)), with "
               "(p, q) = matrix (s, r).",
-          .example = "generate size=64 fourier.affine matrix=[[1,0.3],[0,0.8]]",
+          .example = "generate size=[64,64] fourier.affine matrix=[[1,0.3],[0,0.8]]",
           .parameters = with_grids({number("matrix", "From the result's (y, x) to bins of the DFT")
                                         .list()
                                         .required()

@@ -79,14 +79,15 @@ Parameter spectrum_shift() {
 }  // namespace
 
 Op shifted_op() {
-  return {.name = "fourier.shifted",
-          .help =
-              "The DFT between grids that are shifted by any fraction of a sample\n"
-              "Y(r) = sum X(k) exp(-2 pi i (k + u)(r + v) / N) / sqrt(N).",
-          .example = "generate size=64 fourier.shifted signal_shift=0.5 spectrum_shift=[0,0.25]",
-          .parameters = {axes_parameter(), signal_shift(), spectrum_shift(), centered_parameter(),
-                         sign_parameter(), norm_parameter(), inverse_parameter(), real_parameter()},
-          .plan = plan_scaled};
+  return {
+      .name = "fourier.shifted",
+      .help =
+          "The DFT between grids that are shifted by any fraction of a sample\n"
+          "Y(r) = sum X(k) exp(-2 pi i (k + u)(r + v) / N) / sqrt(N).",
+      .example = "generate size=[64,64] fourier.shifted signal_shift=0.5 spectrum_shift=[0,0.25]",
+      .parameters = {axes_parameter(), signal_shift(), spectrum_shift(), centered_parameter(),
+                     sign_parameter(), norm_parameter(), inverse_parameter(), real_parameter()},
+      .plan = plan_scaled};
 }
 
 Op scaled_op() {
@@ -96,7 +97,7 @@ Op scaled_op() {
           "The DFT on a finer or coarser grid of frequencies (the chirp-z transform)\n"
           "Y(r) = sum X(k) exp(-2 pi i (k + u)(r + v) / (scale N)) / sqrt(scale N). The inverse "
           "needs a scale of at least 1 and a whole period of the spectrum.",
-      .example = "generate size=64 fourier.scaled scale=2.5 size=64 centered=true",
+      .example = "generate size=[64,64] fourier.scaled scale=2.5 size=64 centered=true",
       .parameters = {axes_parameter(),
                      number("scale", "How many times finer than the DFT's the frequencies lie")
                          .list()

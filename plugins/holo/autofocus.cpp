@@ -122,7 +122,8 @@ Op autofocus_op() {
           "The first frame and channel decide. To judge one object among several, frame it with "
           "center and size.",
       .example =
-          "generate size=64 holo.record wavelength=532nm pitch=5um distance=2mm kind=phase_shift "
+          "generate size=[64,64] holo.record wavelength=532nm pitch=5um distance=2mm "
+          "kind=phase_shift "
           "holo.phase_shift holo.autofocus wavelength=532nm distance=[1mm,3mm]",
       .inputs = {frames_port("The hologram: camera frames, or a complex field at the sensor")},
       .outputs = {frames_port("The complex field in focus"),

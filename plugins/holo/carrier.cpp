@@ -103,7 +103,9 @@ double residual_tilt(const Field<double>& field, char axis) {
   const double tilt = median(slopes);
   for (double& slope : slopes) slope = std::abs(slope - tilt);
   const double bin = 1 / static_cast<double>(length);
-  return std::abs(tilt) < bin || median(slopes) < bin ? tilt : 0;
+  const double scatter = median(slopes);
+  const bool coherent = scatter * static_cast<double>(lag) < 0.05;
+  return scatter < bin || (coherent && std::abs(tilt) < bin) ? tilt : 0;
 }
 
 }  // namespace
@@ -126,7 +128,8 @@ Sideband find_sideband(const Host& host, const ConstField<double>& frame) {
   Sideband sideband = has_line ? found.peak : found.centroid;
   const bool upright = std::abs(sideband.y) < std::abs(sideband.x) / 8;
   if ((upright ? sideband.x : sideband.y) < 0) sideband = {-sideband.y, -sideband.x};
-  sideband.radius = usual_radius(sideband.y, sideband.x);
+  // A diffuse object's sideband has no bright core, and its zero order is weak.
+  sideband.radius = usual_radius(sideband.y, sideband.x) * (has_line ? 1 : 1.5);
   if (!has_line) return sideband;
 
   const Array<Complex> field(frame.box);

@@ -109,6 +109,7 @@ void plan_focus_stack(Plan& plan, std::vector<Setup> setups, const std::vector<d
   const Type type = complex_of(plan.real_type(plan.input().planes[0].type));
   Task& task = write_frames(plan, box, type);
   describe_grid(plan.output().metadata, setup, distances);
+  report_focus(plan.host(), setup, distances);
   plan.host().report("spacing", std::vector{static_cast<double>(setup.y.spacing),
                                             static_cast<double>(setup.x.spacing)});
   with_precision(type, [&]<class Real>() {

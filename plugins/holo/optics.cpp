@@ -175,8 +175,7 @@ std::vector<Setup> read_setups(const Plan& plan, const Box& frames,
   plan.host().report("method", method_names[static_cast<size_t>(first.method)]);
   if (is_spectral(first.method))
     plan.host().report("border", first.padded ? "constant" : "periodic");
-  plan.host().report("mu_squared", std::vector{focus(first.y, first.wavelength, range.nearest),
-                                               focus(first.x, first.wavelength, range.nearest)});
+
   return setups;
 }
 
@@ -189,6 +188,12 @@ void set_output_grid(const Values& parameters, std::span<Setup> setups,
     setup.y = finest.y;
     setup.x = finest.x;
   }
+}
+
+void report_focus(const Host& host, const Setup& setup, std::span<const double> distances) {
+  const double nearest = span_of(distances).nearest;
+  host.report("mu_squared", std::vector{focus(setup.y, setup.wavelength, nearest),
+                                        focus(setup.x, setup.wavelength, nearest)});
 }
 
 void set_spacing(Values& metadata, char axis, Phase metres) {

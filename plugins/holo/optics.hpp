@@ -32,6 +32,9 @@ std::vector<Setup> read_setups(const Plan& plan, const Box& frames,
 void set_output_grid(const Values& parameters, std::span<Setup> setups,
                      std::span<const double> distances);
 
+/// Reports mu^2 along y and x at the nearest distance.
+void report_focus(const Host& host, const Setup& setup, std::span<const double> distances);
+
 void set_spacing(Values& metadata, char axis, Phase metres);
 
 }  // namespace sigloom::holo

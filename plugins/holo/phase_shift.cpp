@@ -134,7 +134,8 @@ Op phase_shift_op() {
           "The result is the object wave times the conjugate reference, with no zero order and "
           "no twin image. A clip of several groups of exposures gives a clip.",
       .example =
-          "generate size=64 holo.record wavelength=532nm pitch=5um distance=2mm kind=phase_shift "
+          "generate size=[64,64] holo.record wavelength=532nm pitch=5um distance=2mm "
+          "kind=phase_shift "
           "holo.phase_shift",
       .inputs = {frames_port("The exposures")},
       .outputs = {frames_port("The complex field at the sensor")},

@@ -29,7 +29,7 @@ Op reconstruct_op() {
           "The result carries its pixel pitch. A list or range of distances gives a focus stack "
           "along z; a video gives a video. Follow it with magnitude or phase.",
       .example =
-          "generate size=64 holo.reconstruct wavelength=632.8nm pitch=6.8um distance=20mm "
+          "generate size=[64,64] holo.reconstruct wavelength=632.8nm pitch=6.8um distance=20mm "
           "magnitude",
       .inputs = {frames_port("The hologram: camera frames, or a complex field at the sensor")},
       .outputs = {frames_port("The complex field at each distance")},
@@ -40,19 +40,19 @@ Op reconstruct_op() {
 }
 
 Op propagate_op() {
-  return {
-      .name = "holo.propagate",
-      .help =
-          "Carry a wave field through free space\n"
-          "Every method gives the true field, with its amplitude and phase, on upright axes. A "
-          "negative distance carries it back.",
-      .example = "generate size=64 holo.propagate wavelength=532nm pitch=5um distance=[1mm,2mm]",
-      .inputs = {frames_port("The complex field, or its amplitude")},
-      .outputs = {frames_port("The complex field at each distance")},
-      .parameters = propagation_parameters(
-          {distance_parameter("How far to carry it; a list or start:stop:step").list()}),
-      .check = check_optics,
-      .plan = plan_propagate};
+  return {.name = "holo.propagate",
+          .help =
+              "Carry a wave field through free space\n"
+              "Every method gives the true field, with its amplitude and phase, on upright axes. A "
+              "negative distance carries it back.",
+          .example =
+              "generate size=[64,64] holo.propagate wavelength=532nm pitch=5um distance=[1mm,2mm]",
+          .inputs = {frames_port("The complex field, or its amplitude")},
+          .outputs = {frames_port("The complex field at each distance")},
+          .parameters = propagation_parameters(
+              {distance_parameter("How far to carry it; a list or start:stop:step").list()}),
+          .check = check_optics,
+          .plan = plan_propagate};
 }
 
 }  // namespace sigloom::holo

@@ -144,6 +144,7 @@ void plan_record(Plan& plan) {
   const Box frames = input_frames(plan, exposures > 1);
   std::vector<Setup> setups = read_setups(plan, frames, plan.numbers("distance"));
   set_output_grid(plan, setups, plan.numbers("distance"));
+  report_focus(plan.host(), setups[0], plan.numbers("distance"));
   for (Setup& setup : setups) {
     std::swap(setup.y.pitch, setup.y.spacing);
     std::swap(setup.x.pitch, setup.x.spacing);
@@ -184,7 +185,7 @@ Op record_op() {
           "The object lies where holo.reconstruct finds it at the same distance, on the grid that "
           "the method gives there. The result is |object wave + reference|^2.",
       .example =
-          "generate size=64 holo.record wavelength=532nm pitch=5um distance=2mm kind=offaxis",
+          "generate size=[64,64] holo.record wavelength=532nm pitch=5um distance=2mm kind=offaxis",
       .inputs = {frames_port("The object: the wave that leaves it, complex or real")},
       .outputs = {frames_port("The intensity at the sensor; exposures lie along z")},
       .parameters = optics_parameters(

@@ -65,23 +65,25 @@ Op sideband_op() {
           "It is found in the first frame, and stays there for the others, so that the phase of "
           "a clip is steady. The result is the complex field at the sensor.",
       .example =
-          "generate size=64 holo.record wavelength=532nm pitch=5um distance=2mm kind=offaxis "
+          "generate size=[64,64] holo.record wavelength=532nm pitch=5um distance=2mm kind=offaxis "
           "holo.sideband",
       .inputs = {frames_port("The off-axis hologram")},
       .outputs = {frames_port("The complex field at the sensor")},
-      .parameters = {number("center",
-                            "[row, column] of the sideband in the DFT, signed, from zero frequency")
-                         .list()
-                         .words("auto")
-                         .initial("auto")
-                         .range(-1e9, 1e9),
-                     number("radius", "What to keep around it; auto is a third of its frequency")
-                         .unit("cycles/pixel")
-                         .words("auto")
-                         .initial("auto")
-                         .range(0, 1)
-                         .above(0),
-                     flag("twin", "Take the opposite sideband: the conjugate field")},
+      .parameters =
+          {number("center", "[row, column] of the sideband in the DFT, signed, from zero frequency")
+               .list()
+               .words("auto")
+               .initial("auto")
+               .range(-1e9, 1e9),
+           number(
+               "radius",
+               "What to keep around it; auto is a third of its frequency, or half if it is diffuse")
+               .unit("cycles/pixel")
+               .words("auto")
+               .initial("auto")
+               .range(0, 1)
+               .above(0),
+           flag("twin", "Take the opposite sideband: the conjugate field")},
       .check = check_sideband,
       .plan = plan_sideband};
 }

@@ -43,7 +43,8 @@ Op unwrap_op() {
               "Unwrap the phase of each frame\n"
               "The result is in radians, with its mean within half a turn of 0.",
           .example =
-              "generate size=64 holo.propagate wavelength=532nm pitch=5um distance=1mm holo.unwrap",
+              "generate size=[64,64] holo.propagate wavelength=532nm pitch=5um distance=1mm "
+              "holo.unwrap",
           .inputs = {frames_port("A complex field, or a wrapped phase in radians")},
           .outputs = {frames_port("The continuous phase")},
           .parameters = {choice("method", "reliability least_squares",

@@ -75,10 +75,9 @@ def test_frincd_is_the_discrete_sinc_at_zero_and_a_chirp_at_one():
 
 @pytest.mark.parametrize("q, error", [(0.25, 0.113), (0.5, 0.084), (0.75, 0.059), (1, 0)])
 def test_the_chirp_approximates_frincd_within_its_band(q, error):
-    x, exact, _ = curve(kind="frincd", size=512, curvature=q, oversampling=1)
-    _, chirp, _ = curve(kind="chirp", size=512, curvature=q, oversampling=1)
-    central = np.abs(x / (q * 511) - 0.5) <= 0.4
-    assert np.abs(np.abs(exact[central] / chirp[central]) - 1).max() == pytest.approx(
-        error, abs=0.005
-    )
+    x, exact, _ = curve(kind="frincd", size=512, curvature=q, oversampling=8)
+    _, chirp, _ = curve(kind="chirp", size=512, curvature=q, oversampling=8)
+    on_grid = (x + (1 - q) * 511 / 2) % 1 == 0  # the band is centred, as in (C.11)
+    central = on_grid & (np.abs(x / (q * 511) - 0.5) <= 0.4)
+    assert np.abs(exact[central] / chirp[central] - 1).max() == pytest.approx(error, abs=0.005)
     assert not chirp[x > q * 511].any()
