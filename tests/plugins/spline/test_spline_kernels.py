@@ -7,7 +7,7 @@ import pytest
 from scipy import ndimage
 from scipy.interpolate import BSpline
 
-from harness import apply, apply_reporting, grey, refusal
+from harness import apply, apply_reporting, grey, refusal, sigloom
 from resampling import after_full_turn, close, noise
 
 DESIGN_10 = [-0.0005, -0.0085, -0.0024, -0.1633, 0.0928]
@@ -49,8 +49,10 @@ def analyze(**parameters):
 
 
 def design(**parameters):
-    outcome = apply_reporting(None, "spline.design", suffix=".npz", **parameters)[1]
-    return outcome.results("spline.design")
+    words = [f"{key}={value}" for key, value in parameters.items()]
+    return sigloom("apply", "none", "none", "spline.design", *words, "--json").results(
+        "spline.design"
+    )
 
 
 COMPLEX_POLES = [-0.04, -0.02, 0.04, 0, 0]
