@@ -21,11 +21,19 @@ Box chunk_of(const Plane& plane) {
   return chunk;
 }
 
+/// The layout of HDF5 1.8 has checksums on its structures, and attributes of any size.
+Id create_file(const std::string& path) {
+  const Id access = file_access();
+  check(H5Pset_libver_bounds(access, H5F_LIBVER_V18, H5F_LIBVER_V18));
+  const Id creation = H5Pcreate(H5P_FILE_CREATE);
+  check(H5Pset_obj_track_times(creation, false));
+  return Id(H5Fcreate(path.c_str(), H5F_ACC_TRUNC, creation, access));
+}
+
 class Hdf5Writer final : public Writer {
  public:
   Hdf5Writer(const File& file, const Dataset& dataset)
-      : dataset_(dataset),
-        file_(H5Fcreate(file.stage().c_str(), H5F_ACC_TRUNC, H5P_DEFAULT, file_access())) {
+      : dataset_(dataset), file_(create_file(file.stage())) {
     dataset_.metadata.erase("hdf5.dataset");
     if (file.has("dataset")) dataset_.metadata.set("hdf5.dataset", file.text("dataset"));
     for (const Plane& plane : dataset.planes) arrays_.push_back(create_array(file, plane));
@@ -53,10 +61,11 @@ class Hdf5Writer final : public Writer {
       if (is_open(plane.box)) plane.box.shape[0] = slices_;
     }
     const std::string description = files::spell_description(dataset_);
-    const char* const text = description.c_str();
-    Id attribute = H5Acreate2(file_, description_name, string_type(), make_space({}), H5P_DEFAULT,
-                              H5P_DEFAULT);
-    check(H5Awrite(attribute, string_type(), static_cast<const void*>(&text)));
+    const Id type = H5Tcopy(H5T_C_S1);
+    check(H5Tset_size(type, description.size() + 1));
+    Id attribute =
+        H5Acreate2(file_, description_name, type, make_space({}), H5P_DEFAULT, H5P_DEFAULT);
+    check(H5Awrite(attribute, type, description.c_str()));
     attribute.close();
     for (Id& array : arrays_) array.close();
     file_.close();

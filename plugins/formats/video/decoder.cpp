@@ -71,6 +71,16 @@ void Decoder::rewind() {
   next_ = 0;
 }
 
+/// FFV1's decoder hides a slice whose checksum fails. Where slices have checksums, that of a sound
+/// packet is 0; so all packets of a clip must be alike in this.
+void Decoder::verify_packet() {
+  if (stream_->codecpar->codec_id != AV_CODEC_ID_FFV1 || stream_->codecpar->extradata_size == 0)
+    return;
+  const bool zero = av_crc(av_crc_get_table(AV_CRC_32_IEEE), 0, packet_->data, packet_->size) == 0;
+  if (checksummed_.value_or(zero) != zero) fail("the file is damaged: a frame's checksum fails");
+  checksummed_ = zero;
+}
+
 bool Decoder::decode_next() {
   if (!codec_) codec_ = open_decoder(*stream_, threads());
   while (true) {
@@ -79,6 +89,7 @@ bool Decoder::decode_next() {
     if (status != AVERROR(EAGAIN)) return status != AVERROR_EOF && check(status, damaged) >= 0;
     const bool more = read_packet(*container_, *packet_);
     if (more && (packet_->stream_index != stream_->index || packet_->size == 0)) continue;
+    if (more) verify_packet();
     const int sent = avcodec_send_packet(codec_.get(), more ? packet_.get() : nullptr);
     // A recording may start with packets that lack their keyframe.
     if (next_ > 0 || sent != AVERROR_INVALIDDATA || !more) check(sent, damaged);

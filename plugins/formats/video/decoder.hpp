@@ -1,6 +1,7 @@
 // The frames of a video file in display order, and their index.
 #pragma once
 
+#include <optional>
 #include <sigloom/host.hpp>
 #include <vector>
 
@@ -31,6 +32,7 @@ class Decoder {
 
  private:
   void rewind();
+  void verify_packet();
   bool decode_next();
   bool index_packets();
   void index_frames();
@@ -48,6 +50,7 @@ class Decoder {
   Index next_ = 0;
   /// Whether the stamps came from the packets, and so have yet to be matched by frames.
   bool predicted_ = false;
+  std::optional<bool> checksummed_;
 };
 
 }  // namespace sigloom::video

@@ -184,7 +184,10 @@ Encoding choose_encoding(const File& file, const Dataset& dataset) {
 }
 
 /// A lossy encoder looks ahead, and keeps several planes for each frame.
+/// FFV1 clears a packet of the largest size possible, 157 bytes a pixel.
 Index working_bytes(const File& file, const Encoding& encoding) {
+  if (encoding.codec->id == AV_CODEC_ID_FFV1)
+    return 157 * encoding.clip.width * encoding.clip.height + 4 * encoding.clip.frame_bytes();
   const Index frames = is_lossless(*encoding.codec) ? 6 : (file.has("preset") ? 160 : 80);
   return frames * encoding.clip.frame_bytes() / (encoding.converts ? 2 : 1);
 }

@@ -115,6 +115,13 @@ def test_hdf5_lists_its_arrays_when_there_is_a_choice():
     assert loaded.metadata["spacing.z"] == 2
 
 
+def test_hdf5_keeps_a_long_description():
+    Path("a.csv").write_text("n" * 100_000 + "\n1\n")
+    sigloom("apply", "a.csv", "a.h5", "write", "dataset=column")
+    sigloom("apply", "a.h5", "b.csv")
+    assert Path("b.csv").read_text() == Path("a.csv").read_text()
+
+
 def test_hdf5_names_a_missing_filter():
     with h5py.File("a.h5", "w") as file:
         file.create_dataset("data", data=np.zeros((50, 50)), compression="lzf")

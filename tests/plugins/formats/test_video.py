@@ -122,6 +122,14 @@ def test_rgb_is_lossless_in_mkv_and_keeps_its_colors_in_mp4():
     assert probe("a.mp4")["streams"][0]["pix_fmt"] == "yuv420p"
 
 
+def test_a_changed_byte_in_a_lossless_clip_is_refused():
+    save("a.mkv", noise((4, 80, 80)))
+    content = bytearray(Path("a.mkv").read_bytes())
+    content[len(content) * 5 // 8] ^= 1
+    Path("a.mkv").write_bytes(content)
+    assert "checksum" in refused("a.mkv")
+
+
 def test_an_odd_size_is_refused_for_h264_with_a_remedy():
     make_clip("a.y4m", "-pix_fmt", "yuv420p", size="65x49")
     assert ".mkv" in refused("a.y4m", "a.mp4", status=2)
