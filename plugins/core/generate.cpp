@@ -13,44 +13,37 @@ enum class Pattern { scene, phantom, zone_plate, impulse, constant };
 
 struct Painter {
   Pattern pattern = Pattern::scene;
-  Box box;
+  Point size;
+  bool flat = false;   // a signal, which is a row through the house
+  bool solid = false;  // it has the axis z
   double value = 1;
   double gain = 1;  // from 8-bit levels
   bool whole = false;
 
-  double from_middle(char axis, double index) const {
-    return index - static_cast<double>(box.size(axis) - 1) / 2;
-  }
-  double half_side() const {
-    return static_cast<double>(box.has('y') ? std::min(box.size('y'), box.size('x'))
-                                            : box.size('x')) /
-           2;
-  }
-
-  Color at(const Point& index, double time) const {
-    const Point offset{from_middle('x', index.x), from_middle('y', index.y),
-                       from_middle('z', index.z)};
-    const double half = half_side();
-    // A signal is a row through the house.
-    const Point point{offset.x / half, box.has('y') ? offset.y / half : 0.2,
-                      2 * offset.z / static_cast<double>(box.size('z'))};
-    const auto middle = [this](char axis) {
-      return std::floor(static_cast<double>(box.size(axis)) / 2);
-    };
+  Color at(const Point& index, const Moment& moment) const {
+    const Point offset{index.x - (size.x - 1) / 2, index.y - (size.y - 1) / 2,
+                       index.z - (size.z - 1) / 2};
+    const double unit = 2 / (flat ? size.x : std::min(size.x, size.y));
+    Point point{offset.x * unit, flat ? 0.2 : offset.y * unit, offset.z * unit};
     double grey = value;
     switch (pattern) {
-      case Pattern::scene: return scene({point.x, point.y, offset.z / half}, time, 1.2 / half);
-      case Pattern::phantom: grey = phantom(point, box.has('z')); break;
+      case Pattern::scene: return scene(point, moment, 1.2 * unit);
+      case Pattern::phantom:
+        point.z = 2 * offset.z / size.z;
+        grey = phantom(point, solid);
+        break;
       case Pattern::zone_plate: {
         // The local frequency reaches half a cycle a sample at the nearest edge.
         const double squared = offset.x * offset.x + offset.y * offset.y + offset.z * offset.z;
-        grey = 127.5 + 127.5 * std::cos(std::numbers::pi * squared / (2 * half));
+        grey = 127.5 + 127.5 * std::cos(std::numbers::pi * squared * unit / 2);
         break;
       }
-      case Pattern::impulse:
-        grey =
-            index.x == middle('x') && index.y == middle('y') && index.z == middle('z') ? value : 0;
+      case Pattern::impulse: {
+        const bool middle = index.x == std::floor(size.x / 2) &&
+                            index.y == std::floor(size.y / 2) && index.z == std::floor(size.z / 2);
+        grey = middle ? value : 0;
         break;
+      }
       case Pattern::constant: break;
     }
     return {grey, grey, grey};
@@ -72,12 +65,13 @@ void paint(const Painter& painter, const std::vector<Mix>& mixes, const Plane& p
   const Siting along_y = siting(plane, 'y');
   const auto row = [&](const Box& position, const View<Real>& out) {
     const auto index = [&](char axis) { return static_cast<double>(position.begin(axis)); };
-    for (Index i = 0; i < out.size('x'); ++i) {
-      const double x = along_x.scale * static_cast<double>(out.begin('x') + i) + along_x.offset;
-      const Color color =
-          painter.at({x, along_y.scale * index('y') + along_y.offset, index('z')}, index('t'));
-      for (Index c = 0; c < out.size('c'); ++c) {
-        const Mix& mix = mixes[out.begin('c') + c];
+    const Moment moment(index('t'));
+    Point point{0, along_y.scale * index('y') + along_y.offset, index('z')};
+    for (Index i = 0; i < out.box.shape[1]; ++i) {
+      point.x = along_x.scale * static_cast<double>(out.box.origin[1] + i) + along_x.offset;
+      const Color color = painter.at(point, moment);
+      for (Index c = 0; c < out.box.shape[0]; ++c) {
+        const Mix& mix = mixes[c];
         const double value =
             painter.gain * (mix[0] * color[0] + mix[1] * color[1] + mix[2] * color[2] + mix[3]);
         out(c, i) = static_cast<Real>(painter.whole ? std::rint(value) : value);
@@ -98,8 +92,13 @@ Box box_of(const Plan& plan) {
   return {clip ? "tyx" : std::string_view("tzyx").substr(4 - size.size()), size};
 }
 
-Painter painter_of(const Plan& plan) {
-  Painter painter{.box = box_of(plan), .value = plan.number("value")};
+Painter painter_of(const Plan& plan, const Box& box) {
+  const auto size = [&box](char axis) { return static_cast<double>(box.size(axis)); };
+  Painter painter{Pattern::scene,
+                  {size('x'), size('y'), size('z')},
+                  !box.has('y'),
+                  box.has('z'),
+                  plan.number("value")};
   if (plan.is("pattern", "phantom")) painter.pattern = Pattern::phantom;
   if (plan.is("pattern", "zone_plate")) painter.pattern = Pattern::zone_plate;
   if (plan.is("pattern", "impulse")) painter.pattern = Pattern::impulse;
@@ -108,7 +107,8 @@ Painter painter_of(const Plan& plan) {
 }
 
 void plan_generate(Plan& plan) {
-  Painter painter = painter_of(plan);
+  Box box = box_of(plan);
+  Painter painter = painter_of(plan, box);
   const bool in_levels =
       painter.pattern == Pattern::scene || painter.pattern == Pattern::zone_plate;
   Type stored = type_named(plan.text("type"));
@@ -119,9 +119,9 @@ void plan_generate(Plan& plan) {
     painter.gain = stored == Type::uint8 ? 255 : 65535;
 
   Dataset& output = plan.output();
-  const auto add_plane = [&](const char* name, const Box& box, const std::vector<Mix>& mixes,
+  const auto add_plane = [&](const char* name, const Box& shape, const std::vector<Mix>& mixes,
                              bool halved) {
-    Plane& plane = output.add(name, box, plan.real_type(stored));
+    Plane& plane = output.add(name, shape, plan.real_type(stored));
     plane.source_type = stored;
     if (halved) plane.metadata.set("subsampling.y", 2).set("subsampling.x", 2);
     plan.task()
@@ -131,7 +131,6 @@ void plan_generate(Plan& plan) {
           paint<Real>(painter, mixes, plane, tile);
         });
   };
-  Box box = painter.box;
   if (plan.is("color", "ycbcr")) {
     if (!box.has('y')) refuse("color", "ycbcr needs a picture, not a signal");
     add_plane("Y", box, {video_mixes[0]}, false);

@@ -9,7 +9,8 @@ namespace {
 
 /// Lays `paint` over `color` where `distance` from the shape's edge is negative.
 void cover(Color& color, const Color& paint, double distance, double blur) {
-  const double share = std::clamp(0.5 - distance / blur, 0.0, 1.0);
+  if (distance > blur / 2) return;
+  const double share = distance < -blur / 2 ? 1 : 0.5 - distance / blur;
   for (size_t i = 0; i < 3; ++i) color[i] += share * (paint[i] - color[i]);
 }
 
@@ -55,26 +56,30 @@ constexpr std::array<Ellipsoid, 10> head{{
 
 }  // namespace
 
-Color scene(const Point& point, double time, double blur) {
-  // The camera swings, so that a clip of any length keeps the house in view.
-  const double x = point.x + 0.3 * std::sin(0.012 * time);
+Moment::Moment(double frame)
+    : camera(0.3 * std::sin(0.012 * frame)), ball(0.45 + 0.3 * std::sin(0.05 * frame)) {}
+
+Color scene(const Point& point, const Moment& moment, double blur) {
+  const double x = point.x + moment.camera;
   const double y = point.y;
   const double z = point.z;
   const double height = std::clamp(y, -1.0, 1.0);
   Color color{135 + 60 * height, 175 + 40 * height, 228 + 12 * height};
   cover(color, {245, 220, 110}, distance(x - 0.55, y + 0.58, z) - 0.2, blur);
-  if (y > -0.3) {
+  if (y > -0.2 - blur && y < 0.35 + blur) {
     cover(color, {85, 110, 130}, 0.8 * (-0.05 + 0.14 * std::sin(3.1 * x + 1 + z) - y), blur);
+  }
+  if (y > 0.2 - blur) {
     const double grass = 11 * std::sin(47 * x + 19 * y + 5 * z) * std::sin(61 * y - 13 * x);
     cover(color, {80 + grass, 150 - 30 * height + grass, 65 + grass},
           0.28 + 0.07 * std::sin(2.2 * x - 2 * z) - y, blur);
   }
   if (outside_box(x + 0.35, y - 0.15, 0.6, 0.7) < 0) add_house(color, x + 0.35, y - 0.25, z, blur);
   if (y > 0.55) {
-    const double post = std::abs(std::remainder(x, 0.1)) - 0.018;
+    const double post = std::abs(x - std::rint(10 * x) / 10) - 0.018;
     cover(color, {235, 232, 220}, std::max(post, outside_box(x - 0.5, y - 0.75, 0.43, 0.13)), blur);
   }
-  const double ball_x = point.x - 0.45 - 0.3 * std::sin(0.05 * time);
+  const double ball_x = point.x - moment.ball;
   cover(color, {215 - 150 * ball_x, 70, 60}, distance(ball_x, y - 0.4, z) - 0.11, blur);
   return color;
 }

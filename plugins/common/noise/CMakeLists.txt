@@ -1,0 +1,1 @@
+sigloom_library(common_noise estimate.cpp sigma.cpp)

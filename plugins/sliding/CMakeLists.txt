@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(sliding LIBRARIES common_noise sigloom_highway)

@@ -1,0 +1,324 @@
+// Each vector lane has a window of its own, one column further right than the last. A strip of
+// windows is done top to bottom in three sweeps:
+//
+// 1. Every row is transformed across, once for all the windows above one another that hold it.
+// 2. Each window is transformed down, shrunk, transformed back, and added to a sum for each row.
+// 3. Every row of sums is transformed back across, again once.
+#include "sliding/kernels.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "sliding/kernels.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+#include "sliding/butterflies-inl.hpp"
+
+HWY_BEFORE_NAMESPACE();
+namespace sigloom::sliding::HWY_NAMESPACE {
+
+template <class Real>
+class Strips {
+ public:
+  explicit Strips(const Layer<Real>& layer)
+      : layer_(layer), columns_(layer.planes * layer.across->size), stride_(columns_ * lanes) {
+    Real* next = layer.scratch;
+    const auto take = [&next](Index count) { return std::exchange(next, next + count); };
+    noisy_ = take(layer.rows() * stride_);
+    sums_ = take(layer.rows() * stride_);
+    pilot_ = take(layer.pilot != nullptr ? layer.rows() * stride_ : 0);
+    shrunk_ = take((layer.down->size * columns_ + layer.down->size) * lanes);
+    finished_ = take(chunk * layer.across->size * lanes);
+    spare_ = take(std::max(layer.down->size, layer.across->size) * lanes);
+    gains_ = take(layer.down->size * lanes);
+    signs_ = take(columns_ * lanes);
+    levels_ = take(layer.down->size * columns_ * lanes);
+    for (Index i = 0; i < layer.down->size * columns_; ++i) {
+      std::fill_n(levels_ + i * lanes, lanes, layer.levels[i]);
+    }
+    std::fill_n(sums_, layer.rows() * stride_, Real{0});
+    for (const Real norm : layer.down->norms) down_scales_.push_back(1 / (norm * norm));
+    for (const Real norm : layer.across->norms) across_scales_.push_back(1 / (norm * norm));
+    active_.resize(columns_ + 1);
+  }
+
+  void run() {
+    for (Index x = 0; x < layer_.windows_across; x += lanes) {
+      with_transform(*layer_.across, spare_, [&](const auto& across) HWY_ATTR {
+        transform_rows(across, layer_.noisy + x, noisy_);
+        if (layer_.pilot != nullptr) transform_rows(across, layer_.pilot + x, pilot_);
+      });
+      with_transform(*layer_.down, spare_, [&](const auto& down) HWY_ATTR {
+        if (layer_.rule == Rule::wiener) return filter_windows<Rule::wiener>(down, x);
+        filter_windows<Rule::rejective>(down, x);
+      });
+      with_transform(*layer_.across, spare_,
+                     [&](const auto& across) HWY_ATTR { restore_rows(across, x); });
+    }
+  }
+
+ private:
+  using Vector = hn::Vec<Tag<Real>>;
+  static constexpr Tag<Real> tag{};
+  static constexpr auto lanes = static_cast<Index>(hn::MaxLanes(tag));
+  static constexpr Index chunk = 32;
+
+  template <class Transform>
+  HWY_NOINLINE void transform_rows(const Transform across, const Real* samples,
+                                   Real* spectra) const {
+    const Index* const HWY_RESTRICT taps = layer_.taps;
+    const Index rows = layer_.rows();
+    const Index pitch = layer_.pitch;
+    const Index stride = stride_;
+    for (Index plane = 0; plane < layer_.planes; ++plane) {
+      const Real* from = samples + plane * layer_.plane_pitch;
+      Real* to = spectra + plane * across.size() * lanes;
+      for (Index row = 0; row < rows; ++row, from += pitch, to += stride) {
+        across.forward([=](Index i) HWY_ATTR { return hn::LoadU(tag, from + taps[i]); },
+                       [=](Index k, Vector value)
+                           HWY_ATTR { hn::Store(value, tag, to + k * lanes); });
+      }
+    }
+  }
+
+  /// Returns how many coefficients each window keeps. Most columns keep none in any lane, so the
+  /// others are listed for all further work; a list costs less than a branch that cannot be
+  /// foreseen. A coefficient is kept where level - value² is negative.
+  template <class Transform>
+  HWY_INLINE Vector reject(const Transform& down, const Real* from, Index& active_count) {
+    const hn::RebindToSigned<Tag<Real>> integers;
+    const Index stride = stride_;
+    const Index columns = columns_;
+    const Index height = down.size();
+    const Index size = height * lanes;
+    const Real* const HWY_RESTRICT levels = levels_;
+    Real* const HWY_RESTRICT shrunk = shrunk_;
+    Real* const HWY_RESTRICT signs = signs_;
+    for (Index column = 0; column < columns; ++column, from += lanes) {
+      Vector even = hn::Zero(tag);
+      Vector odd = even;
+      down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, from + i * stride); },
+                   [&](Index k, Vector value) HWY_ATTR {
+                     const Index at = column * size + k * lanes;
+                     hn::Store(value, tag, shrunk + at);
+                     Vector& any = k % 2 == 0 ? even : odd;
+                     const Vector margin = hn::NegMulAdd(value, value, hn::Load(tag, levels + at));
+                     any = hn::Or(any, margin);
+                   });
+      hn::Store(hn::Or(even, odd), tag, signs + column * lanes);
+    }
+    Index* const HWY_RESTRICT active = active_.data();
+    Index count = 0;
+    for (Index column = 0; column < columns; ++column) {
+      const auto bits = hn::BitCast(integers, hn::Load(tag, signs + column * lanes));
+      active[count] = column;
+      count += hn::AllFalse(integers, bits < hn::Zero(integers)) ? 0 : 1;
+    }
+    auto kept = hn::Zero(integers);
+    for (Index i = 0; i < count; ++i) {
+      auto here = hn::Zero(integers);
+      HWY_UNROLL(8)
+      for (Index k = 0; k < height; ++k) {
+        const Index at = active[i] * size + k * lanes;
+        const Vector value = hn::Load(tag, shrunk + at);
+        const Vector margin = hn::NegMulAdd(value, value, hn::Load(tag, levels + at));
+        const auto keep = hn::BroadcastSignBit(hn::BitCast(integers, margin));
+        hn::Store(hn::And(hn::BitCast(tag, keep), value), tag, shrunk + at);
+        here = here + keep;
+      }
+      kept = kept - here;
+    }
+    active_count = count;
+    return hn::Max(hn::ConvertTo(tag, kept), all<Real>(1));
+  }
+
+  /// Returns the sum of each window's squared gains.
+  template <class Transform>
+  HWY_INLINE Vector attenuate(const Transform& down, const Real* from, const Real* pilot) {
+    const Index stride = stride_;
+    const Real* levels = layer_.levels;
+    Real* const HWY_RESTRICT gains = gains_;
+    Real* to = shrunk_;
+    Vector total = hn::Zero(tag);
+    Vector least = all<Real>(1);  // the mean is never changed
+    for (Index column = 0, columns = columns_; column < columns; ++column) {
+      Vector here = hn::Zero(tag);
+      down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, pilot + i * stride); },
+                   [&](Index k, Vector value) HWY_ATTR {
+                     // In this form the gain is finite even where the square overflows.
+                     const Vector noise = hn::Set(tag, levels[k]);
+                     Vector gain = all<Real>(1) - noise / hn::MulAdd(value, value, noise);
+                     if (k == 0) gain = hn::Max(gain, least);
+                     here = hn::MulAdd(gain, gain, here);
+                     hn::Store(gain, tag, gains + k * lanes);
+                   });
+      down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, from + i * stride); },
+                   [=](Index k, Vector value) HWY_ATTR {
+                     hn::Store(value * hn::Load(tag, gains + k * lanes), tag, to + k * lanes);
+                   });
+      total = total + here;
+      least = hn::Zero(tag);
+      from += lanes;
+      pilot += lanes;
+      levels += down.size();
+      to += down.size() * lanes;
+    }
+    return total;
+  }
+
+  template <Rule rule, class Transform>
+  HWY_NOINLINE void filter_windows(const Transform down, Index x) {
+    const Index stride = stride_;
+    const Index* const HWY_RESTRICT active = active_.data();
+    const Index height = down.size();
+    const Real* const shrunk = shrunk_;
+    Real* const HWY_RESTRICT scales = shrunk_ + down.size() * columns_ * lanes;
+    for (Index window = 0; window < layer_.windows_down; ++window) {
+      const Index top = window * layer_.step * stride;
+      Index count = columns_;
+      const Vector weight =
+          all<Real>(1) / (rule == Rule::wiener ? attenuate(down, noisy_ + top, pilot_ + top)
+                                               : reject(down, noisy_ + top, count));
+      hn::Store(weight, tag, layer_.weights + window * layer_.pitch + x);
+      HWY_UNROLL(8)
+      for (Index k = 0; k < height; ++k) {
+        hn::Store(weight * hn::Set(tag, down_scales_[k]), tag, scales + k * lanes);
+      }
+      Real* const sums = sums_ + top;
+      for (Index i = 0; i < count; ++i) {
+        const Index column = rule == Rule::wiener ? i : active[i];
+        const Real* const from = shrunk + column * down.size() * lanes;
+        Real* const to = sums + column * lanes;
+        down.backward(
+            [=](Index k) HWY_ATTR {
+              return hn::Load(tag, from + k * lanes) * hn::Load(tag, scales + k * lanes);
+            },
+            [=](Index row, Vector value) HWY_ATTR {
+              hn::Store(value + hn::Load(tag, to + row * stride), tag, to + row * stride);
+            });
+      }
+    }
+  }
+
+  /// Neighbouring taps overlap in memory, and a load soon after such a store stalls. So a chunk of
+  /// rows is transformed first, and then added tap by tap.
+  template <class Transform>
+  HWY_NOINLINE void restore_rows(const Transform across, Index x) {
+    const Real* const HWY_RESTRICT scales = across_scales_.data();
+    const Index pitch = layer_.pitch;
+    const Index stride = stride_;
+    Real* const finished = finished_;
+    for (Index plane = 0; plane < layer_.planes; ++plane) {
+      for (Index first = 0; first < layer_.rows(); first += chunk) {
+        const Index count = std::min(chunk, layer_.rows() - first);
+        Real* from = sums_ + first * stride + plane * across.size() * lanes;
+        for (Index row = 0; row < count; ++row, from += stride) {
+          across.backward(
+              [=](Index k) HWY_ATTR {
+                const Vector sum = hn::Load(tag, from + k * lanes);
+                hn::Store(hn::Zero(tag), tag, from + k * lanes);
+                return sum * hn::Set(tag, scales[k]);
+              },
+              [=](Index i, Vector value)
+                  HWY_ATTR { hn::Store(value, tag, finished + (i * chunk + row) * lanes); });
+        }
+        for (Index i = 0; i < across.size(); ++i) {
+          Real* to = layer_.sums + plane * layer_.plane_pitch + first * pitch + x + layer_.taps[i];
+          for (Index row = 0; row < count; ++row, to += pitch) {
+            hn::StoreU(hn::LoadU(tag, to) + hn::Load(tag, finished + (i * chunk + row) * lanes),
+                       tag, to);
+          }
+        }
+      }
+    }
+  }
+
+  const Layer<Real>& layer_;
+  Index columns_;  // of coefficients in one window: planes times its width
+  Index stride_;
+  Real* noisy_;
+  Real* sums_;
+  Real* pilot_;
+  Real* shrunk_;
+  Real* finished_;
+  Real* spare_;
+  Real* gains_;
+  Real* signs_;
+  Real* levels_;  // each in every lane
+  std::vector<Real> down_scales_;
+  std::vector<Real> across_scales_;
+  std::vector<Index> active_;
+};
+
+template <class Real>
+void mix_rows(std::span<const Term<Real>> terms, Index length, Real* out) {
+  const Tag<Real> tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  Index i = 0;
+  for (; i + 4 * lanes <= length; i += 4 * lanes) {
+    auto sum0 = hn::Zero(tag), sum1 = sum0, sum2 = sum0, sum3 = sum0;
+    for (const auto& [row, scalar] : terms) {
+      const auto weight = hn::Set(tag, scalar);
+      sum0 = hn::MulAdd(weight, hn::LoadU(tag, row + i), sum0);
+      sum1 = hn::MulAdd(weight, hn::LoadU(tag, row + i + lanes), sum1);
+      sum2 = hn::MulAdd(weight, hn::LoadU(tag, row + i + 2 * lanes), sum2);
+      sum3 = hn::MulAdd(weight, hn::LoadU(tag, row + i + 3 * lanes), sum3);
+    }
+    hn::StoreU(sum0, tag, out + i);
+    hn::StoreU(sum1, tag, out + i + lanes);
+    hn::StoreU(sum2, tag, out + i + 2 * lanes);
+    hn::StoreU(sum3, tag, out + i + 3 * lanes);
+  }
+  for (; i < length; i += lanes) {
+    auto sum = hn::Zero(tag);
+    for (const auto& [row, scalar] : terms)
+      sum = hn::MulAdd(hn::Set(tag, scalar), hn::LoadU(tag, row + i), sum);
+    hn::StoreU(sum, tag, out + i);
+  }
+}
+
+template <class Real>
+void divide_rows(const Real* dividend, const Real* divisor, Index length, Real* out) {
+  const Tag<Real> tag;
+  const auto lanes = static_cast<Index>(hn::Lanes(tag));
+  Index i = 0;
+  for (; i + lanes <= length; i += lanes) {
+    hn::StoreU(hn::LoadU(tag, dividend + i) / hn::LoadU(tag, divisor + i), tag, out + i);
+  }
+  for (; i < length; ++i) out[i] = dividend[i] / divisor[i];  // rounds as the vectors do
+}
+
+template <class Real>
+void filter_strips(const Layer<Real>& layer) {
+  Strips<Real>(layer).run();
+}
+
+template <class Real>
+constexpr Kernels<Real> table{filter_strips<Real>, mix_rows<Real>, divide_rows<Real>};
+
+const Kernels<float>* float_kernels() { return &table<float>; }
+const Kernels<double>* double_kernels() { return &table<double>; }
+
+}  // namespace sigloom::sliding::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace sigloom::sliding {
+namespace {
+HWY_EXPORT(float_kernels);
+HWY_EXPORT(double_kernels);
+}  // namespace
+
+template <>
+const Kernels<float>& kernels() {
+  return *HWY_DYNAMIC_DISPATCH(float_kernels)();
+}
+template <>
+const Kernels<double>& kernels() {
+  return *HWY_DYNAMIC_DISPATCH(double_kernels)();
+}
+
+}  // namespace sigloom::sliding
+#endif

@@ -1,0 +1,83 @@
+// The vector code of the overlap-add filter.
+#pragma once
+
+#include <sigloom/sample_type.hpp>
+#include <span>
+#include <vector>
+
+namespace sigloom::sliding {
+
+/// Rows of the kernels' buffers are padded to a multiple of this many samples.
+inline constexpr Index widest_vector = 16;
+
+/// A transform along one axis of the window.
+template <class Real>
+struct Basis {
+  Index size = 1;
+  /// Orthonormal, a row for each coefficient.
+  std::vector<Real> matrix;
+  /// Whether a butterfly does the DCT instead. It leaves coefficient k too large by `norms[k]`.
+  bool fast = false;
+  std::vector<Real> norms;
+
+  static Basis dct(Index size);
+};
+
+enum class Rule {
+  rejective,  // keeps a coefficient whose square exceeds its level
+  wiener      // multiplies it by e² / (e² + level), for the pilot's coefficient e
+};
+
+/// All windows that share one position along the third axis. That axis has been transformed, and
+/// its coefficients are the `planes`. Window (i, j) starts at row i * step and at column j.
+template <class Real>
+struct Layer {
+  const Basis<Real>* down = nullptr;
+  const Basis<Real>* across = nullptr;
+  Rule rule = Rule::rejective;
+  /// By plane, then coefficient across, then down; as squares of the transforms' results.
+  const Real* levels = nullptr;
+
+  Index planes = 1;
+  Index windows_down = 0;
+  Index windows_across = 0;
+  Index step = 1;
+  Index pitch = 0;  // of the rows of all four arrays
+  Index plane_pitch = 0;
+  /// Where in a row the samples of window 0 lie. They are 0, 1, 2... unless windows skip columns.
+  const Index* taps = nullptr;
+
+  const Real* noisy = nullptr;
+  const Real* pilot = nullptr;
+  Real* sums = nullptr;     // each filtered window, times its weight, is added here
+  Real* weights = nullptr;  // is set to each window's weight, at (i, j)
+  Real* scratch = nullptr;  // `scratch_size()` samples, aligned
+
+  Index rows() const { return (windows_down - 1) * step + down->size; }
+  Index scratch_size() const {
+    const Index columns = planes * across->size;
+    return widest_vector *
+           ((3 * rows() + 2 * down->size + 1) * columns + 33 * across->size + 3 * down->size);
+  }
+};
+
+template <class Real>
+struct Term {
+  const Real* row;
+  Real weight;
+};
+
+template <class Real>
+struct Kernels {
+  void (*filter)(const Layer<Real>& layer);
+  /// out[i] = the sum of weight * row[i]. It reads and writes whole vectors, and so up to 63 bytes
+  /// beyond `length`. `out` may be one of the rows.
+  void (*mix)(std::span<const Term<Real>> terms, Index length, Real* out);
+  void (*divide)(const Real* dividend, const Real* divisor, Index length, Real* out);
+};
+
+/// For the best instruction set that the machine has.
+template <class Real>
+const Kernels<Real>& kernels();
+
+}  // namespace sigloom::sliding

@@ -1,0 +1,68 @@
+// The sliding-window filter with weighted overlap-add, in one to three dimensions.
+#pragma once
+
+#include <array>
+#include <sigloom/host.hpp>
+#include <sigloom/view.hpp>
+
+#include "sliding/kernels.hpp"
+
+namespace sigloom::sliding {
+
+/// Depth, height and width.
+using Triple = std::array<Index, 3>;
+
+/// Windows start at the multiples of `step`, in dataset coordinates. Each is transformed, shrunk
+/// but for its mean, and transformed back. A sample's result is the weighted mean over all windows
+/// that hold it; a window counts 1 / (the sum of its squared gains), the inverse of the noise that
+/// it lets through.
+template <class Real>
+class OverlapAdd {
+ public:
+  /// It takes memory for outputs up to the shape `largest` from `arena`.
+  OverlapAdd(const Triple& window, const Triple& step, const Triple& largest, bool with_pilot,
+             const Arena& arena);
+
+  /// Views have three axes. `noisy` reaches `window - 1` beyond `out` on every side.
+  void reject(const View<const Real>& noisy, double threshold, const View<Real>& out);
+  /// `pilot`, an estimate of the clean data, reaches as far as `noisy`.
+  void wiener(const View<const Real>& noisy, const View<const Real>& pilot, double sigma,
+              const View<Real>& out);
+
+ private:
+  /// The windows along one axis that touch the output.
+  struct Places {
+    Index first = 0;
+    Index count = 0;
+    Index extent = 0;  // from the start of the first to the end of the last
+  };
+
+  void set_unit(double level);
+  void set_levels(double level);
+  void run(const View<const Real>& noisy, const View<const Real>* pilot, const View<Real>& out);
+  void load(const View<const Real>& from, Index depth, Real* planes);
+  void add_layer(Index depth, const View<Real>& out);
+  void finish_slice(Index depth, const View<Real>& out);
+  Index slot(Index depth) const {
+    return (depth % window_[0] + window_[0]) % window_[0] * layer_.plane_pitch;
+  }
+
+  const Kernels<Real>& kernels_ = kernels<Real>();
+  Triple window_;
+  Triple step_;
+  std::array<Basis<Real>, 3> bases_;
+  std::array<Places, 3> places_;
+  Index phase_pitch_;  // a row holds its columns sorted by their remainder modulo the step
+  std::vector<Index> taps_;
+  std::vector<Real> levels_;
+  std::vector<Term<Real>> terms_;
+  double unit_ = 1;
+  Layer<Real> layer_;
+  Real* noisy_;
+  Real* pilot_;
+  Real* numerators_;  // rings of one slice for each of the window's
+  Real* weights_;
+  std::array<Real*, 3> lines_{};
+};
+
+}  // namespace sigloom::sliding
