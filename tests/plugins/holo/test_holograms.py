@@ -48,7 +48,8 @@ def test_the_resolution_target_needs_no_manual_sideband(tmp_path):
     optics = "wavelength=633nm pitch=6.9um"
     picture = run_pipeline(tmp_path, "microscope", source, f"{optics} distance=-28mm")
     assert relative_error(picture, expected) < 0.1  # its radius is a little smaller
-    steps = f"holo.sideband center=[238,308] radius=0.12 holo.reconstruct {optics} distance=-28mm magnitude"
+    sideband = "holo.sideband center=[238,308] radius=0.12"
+    steps = f"{sideband} holo.reconstruct {optics} distance=-28mm magnitude"
     assert relative_error(apply(source, steps), expected) < 1e-4
     _, outcome = apply_reporting(
         source, f"holo.sideband holo.autofocus {optics} distance=[-50mm,0]"
