@@ -41,7 +41,7 @@ class StagedOutput : public Output {
 
   void begin(const FileSet& inputs) override {
     staging_.emplace(path_, inputs, call_.context().settings().part.index == 0);
-    about_the_file([&] { staging_->stage(path_); });
+    about_the_file([&] { require_space(staging_->stage(path_)); });
   }
   std::vector<std::string> commit() override {
     std::vector<std::string> files;
@@ -58,6 +58,17 @@ class StagedOutput : public Output {
   Staging& staging() { return staging_.value(); }
 
  private:
+  /// How well the data will compress is unknown, so only what is hopeless is refused.
+  void require_space(const fs::path& staged) const {
+    if (dataset.slice_count() == open_length || is_pipe(path_)) return;
+    const Index bytes = Storage(dataset, true).bytes({0, dataset.slice_count()});
+    if (bytes < Index{1} << 30) return;
+    const fs::space_info disk = fs::space(staged.parent_path());
+    if (disk.capacity == 0 || std::cmp_less(bytes / 200, disk.available)) return;
+    fail("the data takes ", describe_bytes(bytes), ", but the disk has only ",
+         describe_bytes(static_cast<Index>(disk.available)), " free");
+  }
+
   template <class Body>
   void about_the_file(const Body& body) {
     try {

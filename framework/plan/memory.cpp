@@ -11,7 +11,6 @@ namespace {
 
 constexpr Index mebibyte = Index{1} << 20;
 constexpr Index tick_bytes = 4 * mebibyte;
-constexpr Index comfortable = 384 * mebibyte;
 
 /// What a member holds of its own for one slab: a copy in the file's form, or a pipe's read-ahead.
 Index own_bytes(const Step& step, const Member& member, const Stage& stage, Span span) {
@@ -145,10 +144,12 @@ Index choose_tilings(const Steps& steps, Stage& stage) {
   return largest;
 }
 
-/// Returns the stage's peak, with `fixed` bytes held throughout.
-Index fit_stage(const Steps& steps, Stage& stage, Index fixed) {
+/// Returns the stage's peak, with what steps reserve and what is kept whole.
+Index fit_stage(const Steps& steps, Stage& stage, Index reserved, Index kept) {
+  const Index fixed = reserved + kept;
   const Settings& settings = steps[0].context().settings();
   const Index room = settings.memory - fixed;
+  const Index comfortable = std::max(384 * mebibyte - reserved, 64 * mebibyte);
   const Wishes wishes = wishes_of(steps, stage);
   stage.thickness =
       settings.tile > 0 ? std::min(wishes.thickness, settings.tile) : wishes.thickness;
@@ -226,7 +227,7 @@ MemoryPlan fit(const Steps& steps, std::vector<Stage>& stages, Index held) {
         }
       }
     }
-    plan.peak = std::max(plan.peak, fit_stage(steps, stages[s], reserved + total));
+    plan.peak = std::max(plan.peak, fit_stage(steps, stages[s], reserved, total));
   }
   return plan;
 }

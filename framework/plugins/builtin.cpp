@@ -32,7 +32,7 @@ constexpr sigloom_op declare(const char* name, const char* help,
   op.size = sizeof(sigloom_op);
   op.name = name;
   op.help = help;
-  op.example = reads ? "" : "generate write path=scene.png";
+  op.example = reads ? "read path=scene.png stats" : "generate write path=scene.png";
   op.parameters = parameters.data();
   op.parameter_count = parameters.size();
   (reads ? op.outputs : op.inputs) = ports.data();

@@ -13,6 +13,7 @@ import pytest
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SIGLOOM_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "sigloom"
+SANITIZED = "-fsanitize=address" in (BUILD / "CMakeCache.txt").read_text()
 PIPELINES = ROOT / "pipelines"
 DATA = Path(os.environ.get("SIGLOOM_DATA", ROOT.parent / "shared" / "data"))
 
@@ -28,6 +29,7 @@ def data(name):
 class Outcome:
     stdout: str
     stderr: str
+    status: int = 0
 
     @property
     def json(self):
@@ -42,11 +44,12 @@ class Outcome:
 
 
 def sigloom(*words, status=0, **options):
-    """Runs the program and requires the exit status. Options go to subprocess.run."""
+    """Runs the program and requires the exit status, if any. Options go to subprocess.run."""
     command = [str(PROGRAM), *map(str, words)]
     done = subprocess.run(command, capture_output=True, check=False, timeout=900, **options)
-    outcome = Outcome(done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace"))
-    assert done.returncode == status, f"{command} gave {done.returncode}:\n{outcome.stderr}"
+    texts = (done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace"))
+    outcome = Outcome(*texts, done.returncode)
+    assert status in (None, done.returncode), f"{command} gave {done.returncode}:\n{outcome.stderr}"
     return outcome
 
 
