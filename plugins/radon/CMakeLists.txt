@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(radon LIBRARIES common_chirp common_resample sigloom_highway)
