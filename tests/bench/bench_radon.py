@@ -130,7 +130,7 @@ def figure_large_scan_memory(bench):
         file["exchange/theta"] = half_turn(count)
     pipeline = (PIPELINES / "reconstruct-scan.yaml").read_text()
     last = "  - op: write\n"
-    (bench.folder / "job.yaml").write_text(pipeline.replace(last, "  - op: select\n    z: 0:32\n" + last))
+    (bench.folder / "job.yaml").write_text(pipeline.replace(last, "  - op: select\n    axis: z\n    index: 0:32\n" + last))
     files = [f"input={bench.folder / 'scan.h5'}", f"output={bench.folder / 'slices.npy'}"]
     run = bench.sigloom("run", bench.folder / "job.yaml", *files, "--memory", "256M", repeats=1)
     figure = "reconstruct-scan, 32 slices of a 4 GiB scan with --memory 256M, peak memory"
