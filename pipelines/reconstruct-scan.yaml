@@ -21,16 +21,21 @@ steps:
     path: ${input}
     dataset: exchange/theta
   - op: read
-    id: counts
     path: ${input}
     dataset: exchange/data
+  - op: transpose # projections to sinograms, while the counts are still small integers
+    id: counts
+    axes: yzx
   - op: radon.normalize
     from: {image: counts, flat: flat, dark: dark}
+    axis: y
   - op: radon.remove_stripes
-    id: projections
+    id: sinograms
+    axis: y
     window: ${stripe_window}
   - op: radon.reconstruct
-    from: {image: projections, angles: angles}
+    from: {image: sinograms, angles: angles}
+    axis: y
     center: ${center}
     method: ${method}
     filter: ${filter}

@@ -31,7 +31,8 @@ Array<float> without_background(const View<const float>& image, Index radius) {
       sums.push_back(sums.back() + line(border_index(i, length, Border::mirror)));
     }
     for (Index i = 0; i < length; ++i) {
-      line(i) = static_cast<float>((sums[i + 2 * radius + 1] - sums[i]) / static_cast<double>(2 * radius + 1));
+      line(i) = static_cast<float>((sums[i + 2 * radius + 1] - sums[i]) /
+                                   static_cast<double>(2 * radius + 1));
     }
   };
   for (const char* axis : {"x", "y"}) for_each_slice(axis, smooth, detail.view());
@@ -53,11 +54,15 @@ Line strongest_line(const Grid& grid, const Array<float>& sums, float sign) {
 
 void clear_line(const Grid& grid, const Line& line, Index radius, const View<float>& cube) {
   const View<float> turned = cube.arrange(sector_axes(grid, line.sector));
-  const auto reach = static_cast<Index>(std::ceil(static_cast<double>(radius) * std::hypot(1, line.slope)));
+  const auto reach =
+      static_cast<Index>(std::ceil(static_cast<double>(radius) * std::hypot(1, line.slope)));
   for (Index other = 0; other < grid.side; ++other) {
-    const Index middle = grid.half() + std::llround(line.slope * static_cast<double>(other - grid.half()) + line.intercept);
+    const Index middle =
+        grid.half() +
+        std::llround(line.slope * static_cast<double>(other - grid.half()) + line.intercept);
     const Index end = std::min(middle + reach + 1, grid.side);
-    for (Index main = std::max<Index>(middle - reach, 0); main < end; ++main) turned(main, other) = 0;
+    for (Index main = std::max<Index>(middle - reach, 0); main < end; ++main)
+      turned(main, other) = 0;
   }
 }
 
@@ -66,7 +71,9 @@ std::array<double, 4> describe(const Line& line, const Box& image) {
   const double main = line.intercept / (1 + line.slope * line.slope);
   const double other = -line.slope * main;
   const double tilt = std::atan(line.slope) / degree;
-  const auto middle = [&](char axis) { return std::floor(static_cast<double>(image.size(axis)) / 2); };
+  const auto middle = [&](char axis) {
+    return std::floor(static_cast<double>(image.size(axis)) / 2);
+  };
   if (line.sector == 0) return {90 + tilt, middle('y') + other, middle('x') + main, line.strength};
   return {std::fmod(180 - tilt, 180), middle('y') + main, middle('x') + other, line.strength};
 }
@@ -84,40 +91,48 @@ void find_lines(const Tile& tile, const Search& search) {
     const Line line = strongest_line(grid, sums, search.sign);
     clear_line(grid, line, search.radius, cube);
     const std::array<double, 4> cells = describe(line, image.box);
-    for (size_t column = 0; column < cells.size(); ++column) tile.output<double>(column)(row) = cells[column];
+    for (size_t column = 0; column < cells.size(); ++column)
+      tile.output<double>(column)(row) = cells[column];
   }
 }
 
 void plan_find_lines(Plan& plan) {
   const Box& box = plan.input().planes.at(0).box;
   if (plan.input().planes.size() != 1 || box.names() != "yx" || box.count() == 0) {
-    fail("the op takes one grey image, but the data is ", box.describe(), "; use 'color to=gray' or 'select'");
+    fail("the op takes one grey image, but the data is ", box.describe(),
+         "; use 'color to=gray' or 'select'");
   }
   plan.output() = Dataset::table({"angle", "y", "x", "strength"}, plan.integer("count"));
   const Grid grid = Grid::around({box.size('y'), box.size('x')});
   Task& task = plan.task().domain(Box()).working_memory(0, 40 * grid.cube().count());
   for (size_t column = 0; column < plan.output().planes.size(); ++column) task.write(0, column);
   task.read(0, 0, Type::float32).everywhere();
-  const Search search{plan.integer("window") / 2, plan.is("kind", "bright") ? 1.0F : plan.is("kind", "dark") ? -1.0F : 0.0F};
+  const Search search{plan.integer("window") / 2, plan.is("kind", "bright") ? 1.0F
+                                                  : plan.is("kind", "dark") ? -1.0F
+                                                                            : 0.0F};
   task.run([search](const Tile& tile) { find_lines(tile, search); });
 }
 
 }  // namespace
 
 Op find_lines_op() {
-  return {.name = "radon.find_lines",
-          .help = "Find the strongest thin straight lines, with the discrete Radon transform\n"
-                  "A row gives a line's angle, its point nearest to the image's middle, and its "
-                  "strength: the sum of its contrast, negative for a dark line.",
-          .example = "generate size=[64,64] radon.find_lines count=2",
-          .inputs = {Port("image", "A grey image", "array")},
-          .outputs = {Port("image", "A table of lines, strongest first", "table")},
-          .parameters = {integer("count", "How many lines").initial("5").range(1, 1000),
-                         integer("window", "The pixels across which the background is averaged; closer lines count as one")
-                             .initial("9")
-                             .range(3, 1001),
-                         choice("kind", "any bright dark", "The lines to look for").initial("any")},
-          .plan = plan_find_lines};
+  return {
+      .name = "radon.find_lines",
+      .help =
+          "Find the strongest thin straight lines, with the discrete Radon transform\n"
+          "A row gives a line's angle, its point nearest to the image's middle, and its "
+          "strength: the sum of its contrast, negative for a dark line.",
+      .example = "generate size=[64,64] radon.find_lines count=2",
+      .inputs = {Port("image", "A grey image", "array")},
+      .outputs = {Port("image", "A table of lines, strongest first", "table")},
+      .parameters =
+          {integer("count", "How many lines").initial("5").range(1, 1000),
+           integer("window",
+                   "The pixels across which the background is averaged; closer lines count as one")
+               .initial("9")
+               .range(3, 1001),
+           choice("kind", "any bright dark", "The lines to look for").initial("any")},
+      .plan = plan_find_lines};
 }
 
 }  // namespace sigloom::radon

@@ -1,14 +1,23 @@
 #include "radon/ops.hpp"
+#include "radon/scans.hpp"
 
 namespace sigloom::radon {
 namespace {
 
 enum Ports : size_t { flat_port = 1, dark_port };
 
+/// The axis of the data along which the detector's rows lie; 0 for one sinogram that says so.
+char detector_row_axis(const Plan& plan) {
+  const Box& box = plan.input().planes[0].box;
+  if (!plan.is("axis", "y")) return 'y';
+  return box.rank > 2 ? box.axes[box.rank - 3] : '\0';
+}
+
 /// The detector's axes in a flat or dark field: yx, or x alone where it belongs to a sinogram.
-std::string detector_axes(const Box& data, const Box& field, const char* name) {
-  const bool columns = field.names().ends_with('x') && field.size('x') == data.size('x') && field.count() > 0;
-  if (columns && field.rank <= 3 && field.size('y') == data.size('y')) return "yx";
+std::string detector_axes(const Box& data, Index rows, const Box& field, const char* name) {
+  const bool columns =
+      field.names().ends_with('x') && field.size('x') == data.size('x') && field.count() > 0;
+  if (columns && field.rank <= 3 && field.size('y') == rows) return "yx";
   if (columns && field.rank <= 2 && data.rank == 2) return "x";
   refuse(name, "the ", name, " field is ", field.describe(), ", but the data is ", data.describe(),
          "; give frames of the same detector");
@@ -21,8 +30,9 @@ Array<Real> mean_field(const Plan& plan, size_t port, const char* name) {
   Box detector("yx", {1, data.size('x')});
   if (!plan.has_input(port)) return {detector, static_cast<Real>(plan.number(name, 0))};
   const Box& field = plan.input(port).planes.at(0).box;
-  const std::string axes = detector_axes(data, field, name);
-  if (axes == "yx") detector.resize('y', data.size('y'));
+  const Index rows = data.size(detector_row_axis(plan));
+  const std::string axes = detector_axes(data, rows, field, name);
+  if (axes == "yx") detector.resize('y', rows);
   plan.host().reserve(detector.count() * Index{sizeof(Real)});
   if (!plan.running()) return {};
 
@@ -30,7 +40,8 @@ Array<Real> mean_field(const Plan& plan, size_t port, const char* name) {
   const Index frames = stacked ? field.shape[0] : 1;
   Array<Real> mean(detector, 0);
   for (Index frame = 0; frame < frames; ++frame) {
-    const Array<Real> values = plan.sample<Real>(port, 0, stacked ? Box(field).set(field.axes[0], frame, 1) : field);
+    const Array<Real> values =
+        plan.sample<Real>(port, 0, stacked ? Box(field).set(field.axes[0], frame, 1) : field);
     const auto seen = static_cast<Real>(frame + 1);
     for (Index i = 0, count = mean.count(); i < count; ++i) mean[i] += (values[i] - mean[i]) / seen;
   }
@@ -48,7 +59,8 @@ Index bridge_gaps(Real* row, Index width) {
     const Real left = first > 0 ? row[first - 1] : x < width ? row[x] : 1;
     const Real right = x < width ? row[x] : left;
     for (Index i = first; i < x; ++i) {
-      row[i] = std::lerp(left, right, static_cast<Real>(i - first + 1) / static_cast<Real>(x - first + 1));
+      row[i] = std::lerp(left, right,
+                         static_cast<Real>(i - first + 1) / static_cast<Real>(x - first + 1));
     }
     repaired += x - first;
   }
@@ -69,7 +81,8 @@ struct Fields {
     for (Index x = 0; x < width; ++x) {
       const Real signal = counts[x] - black[x];
       const Real share = signal / (bright[x] - black[x]);
-      const int sound = int{signal > 0} & int{share > 0} & int{share <= std::numeric_limits<Real>::max()};
+      const int sound =
+          int{signal > 0} & int{share > 0} & int{share <= std::numeric_limits<Real>::max()};
       row[x] = sound != 0 ? share : std::numeric_limits<Real>::quiet_NaN();
       faults |= 1 - sound;
     }
@@ -79,11 +92,14 @@ struct Fields {
 
 template <class Real>
 Kernel normalizing_kernel(const Plan& plan, size_t slot) {
-  const auto fields = std::make_shared<Fields<Real>>(
-      Fields<Real>{mean_field<Real>(plan, flat_port, "flat"), mean_field<Real>(plan, dark_port, "dark")});
-  return [fields, slot, logarithm = plan.flag("log")](const Tile& tile) {
-    const auto normalize = [&](const Box& position, const View<Real>& row, const View<const Real>& counts) {
-      tile.tally(slot) += static_cast<double>(fields->transmit(counts.data, position.begin('y'), row.data));
+  const auto fields = std::make_shared<Fields<Real>>(Fields<Real>{
+      mean_field<Real>(plan, flat_port, "flat"), mean_field<Real>(plan, dark_port, "dark")});
+  return [fields, slot, rows = detector_row_axis(plan),
+          logarithm = plan.flag("log")](const Tile& tile) {
+    const auto normalize = [&](const Box& position, const View<Real>& row,
+                               const View<const Real>& counts) {
+      tile.tally(slot) +=
+          static_cast<double>(fields->transmit(counts.data, position.begin(rows), row.data));
       if (!logarithm) return;
       for (Real& value : std::span(row.data, row.size('x'))) value = -std::log(value);
     };
@@ -103,7 +119,8 @@ void plan_normalize(Plan& plan) {
   plan.each_plane([&](Task& task, size_t index) {
     const Type type = plan.output().planes[index].forget_units().type;
     task.input().whole("x").require_finite(false);
-    task.run((is_double(type) ? normalizing_kernel<double> : normalizing_kernel<float>)(plan, slot));
+    task.run(
+        (is_double(type) ? normalizing_kernel<double> : normalizing_kernel<float>)(plan, slot));
   });
   plan.output().metadata.erase("hdf5.units");
   plan.finish([slot](const Tile& tile) {
@@ -118,18 +135,23 @@ void plan_normalize(Plan& plan) {
 }  // namespace
 
 Op normalize_op() {
-  return {.name = "radon.normalize",
-          .help = "Turn detector counts into line integrals: -ln((counts - dark) / (flat - dark))\n"
-                  "Where that has no value, the sample is interpolated along its row, and counted.",
-          .example = "generate size=[32,32] add by=20 radon.normalize flat=300 dark=10",
-          .inputs = {Port("image", "Counts: a sinogram, or projections", "array"),
-                     Port("flat", "Frames with the beam and no object; they are averaged", "array").optional(),
-                     Port("dark", "Frames without the beam; they are averaged", "array").optional()},
-          .outputs = {Port("image", "Line integrals", "array")},
-          .parameters = {number("flat", "The counts without an object, in place of frames"),
-                         number("dark", "The counts without the beam, in place of frames; by default 0"),
-                         flag("log", "Take the negative logarithm; false gives the transmission").initial("true")},
-          .plan = plan_normalize};
+  return {
+      .name = "radon.normalize",
+      .help =
+          "Turn detector counts into line integrals: -ln((counts - dark) / (flat - dark))\n"
+          "Where that has no value, the sample is interpolated along its row, and counted.",
+      .example = "generate size=[32,32] add by=20 radon.normalize flat=300 dark=10",
+      .inputs = {Port("image", "Counts: a sinogram, or projections", "array"),
+                 Port("flat", "Frames with the beam and no object; they are averaged", "array")
+                     .optional(),
+                 Port("dark", "Frames without the beam; they are averaged", "array").optional()},
+      .outputs = {Port("image", "Line integrals", "array")},
+      .parameters =
+          {number("flat", "The counts without an object, in place of frames"),
+           number("dark", "The counts without the beam, in place of frames; by default 0"),
+           flag("log", "Take the negative logarithm; false gives the transmission").initial("true"),
+           axis_parameter()},
+      .plan = plan_normalize};
 }
 
 }  // namespace sigloom::radon

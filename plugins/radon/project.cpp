@@ -90,14 +90,16 @@ void describe_scan(Plan& plan, const std::vector<double>& degrees, Index width) 
 
 void plan_project(Plan& plan) {
   const Box& source = plan.input().planes.at(0).box;
-  if (plan.input().planes.size() != 1 || (source.names() != "yx" && source.names() != "zyx") || source.count() == 0) {
+  if (plan.input().planes.size() != 1 || (source.names() != "yx" && source.names() != "zyx") ||
+      source.count() == 0) {
     fail("the op takes one grey image (yx) or volume (zyx), but the data is ", source.describe());
   }
   const Index width = plan.integer("size", std::max(source.size('y'), source.size('x')));
-  Projector projector{
-      given_angles(plan),
-      plan.number("center", std::floor(static_cast<double>(width) / 2)),
-      {resample::lagrange(static_cast<int>(plan.integer("order")) + 1), {}, {Border::edge, Border::edge}}};
+  Projector projector{given_angles(plan),
+                      plan.number("center", std::floor(static_cast<double>(width) / 2)),
+                      {resample::lagrange(static_cast<int>(plan.integer("order")) + 1),
+                       {},
+                       {Border::edge, Border::edge}}};
   if (projector.degrees.empty()) {
     for (int angle = 0; angle < 180; ++angle) projector.degrees.push_back(angle);
   }
@@ -110,11 +112,15 @@ void plan_project(Plan& plan) {
   const auto with_margin = [source](const Box&, Box& region) {
     for (const char axis : {'y', 'x'}) region.set(axis, -margin, source.size(axis) + 2 * margin);
   };
-  task.read(0, 0, plan.output().planes[0].type).follow('z', 'y').mapped("yx", with_margin).border(Border::constant);
+  task.read(0, 0, plan.output().planes[0].type)
+      .follow('z', 'y')
+      .mapped("yx", with_margin)
+      .border(Border::constant);
   task.run_real([projector = std::move(projector), solid]<class Real>(const Tile& tile) {
     const auto project_slice = [&](const Box& position, const View<const Real>& padded) {
       const View<Real> scan = tile.output<Real>();
-      project(tile.host(), projector, renamed(padded, "yx"), solid ? scan.slice('y', position.begin('z')) : scan);
+      project(tile.host(), projector, renamed(padded, "yx"),
+              solid ? scan.slice('y', position.begin('z')) : scan);
     };
     for_each_slice_at("yx", project_slice, tile.input<Real>());
   });
@@ -123,22 +129,28 @@ void plan_project(Plan& plan) {
 }  // namespace
 
 Op project_op() {
-  return {.name = "radon.project",
-          .help = "Parallel-beam projections of an image or a volume\n"
-                  "An image gives a sinogram (angle, column), and a volume, turned about z, a scan "
-                  "(angle, row, column).",
-          .example = "generate pattern=phantom size=[64,64] radon.project angles=0:180:2",
-          .inputs = {Port("image", "An image or a volume", "array"), angles_port()},
-          .outputs = {scan_port()},
-          .parameters = {angles_parameter("A list or a range; by default 0:180"),
-                         integer("size", "The detector's columns; by default the longer side, which misses the corners")
-                             .range(1, 1 << 20),
-                         number("center", "The column of the axis of rotation; middle is floor(size / 2)")
-                             .initial("middle")
-                             .words("middle")
-                             .range(0, 1 << 20),
-                         integer("order", "The degree of the interpolation along the rays").initial("1").range(1, 5)},
-          .plan = plan_project};
+  return {
+      .name = "radon.project",
+      .help =
+          "Parallel-beam projections of an image or a volume\n"
+          "An image gives a sinogram (angle, column), and a volume, turned about z, a scan "
+          "(angle, row, column).",
+      .example = "generate pattern=phantom size=[64,64] radon.project angles=0:180:2",
+      .inputs = {Port("image", "An image or a volume", "array"), angles_port()},
+      .outputs = {scan_port()},
+      .parameters =
+          {angles_parameter("A list or a range; by default 0:180"),
+           integer("size",
+                   "The detector's columns; by default the longer side, which misses the corners")
+               .range(1, 1 << 20),
+           number("center", "The column of the axis of rotation; middle is floor(size / 2)")
+               .initial("middle")
+               .words("middle")
+               .range(0, 1 << 20),
+           integer("order", "The degree of the interpolation along the rays")
+               .initial("1")
+               .range(1, 5)},
+      .plan = plan_project};
 }
 
 }  // namespace sigloom::radon

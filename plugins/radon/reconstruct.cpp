@@ -8,7 +8,8 @@ namespace sigloom::radon {
 namespace {
 
 Window window_of(const Plan& plan) {
-  if (plan.is("filter", "auto")) return plan.is("method", "fbp") ? Window::none : Window::shepp_logan;
+  if (plan.is("filter", "auto"))
+    return plan.is("method", "fbp") ? Window::none : Window::shepp_logan;
   if (plan.is("filter", "hann")) return Window::hann;
   return plan.is("filter", "ramp") ? Window::none : Window::shepp_logan;
 }
@@ -23,7 +24,8 @@ Dataset describe_slices(const Plan& plan, const Scan& scan) {
   slices.metadata.erase("radon").erase("hdf5");
   for (const char axis : plane.box.names()) {
     for (const char* key : {"spacing.", "unit."}) {
-      const Value* value = plan.input().metadata.find(concat(key, axis == 'z' ? scan.row_axis : 'x'));
+      const Value* value =
+          plan.input().metadata.find(concat(key, axis == 'z' ? scan.row_axis : 'x'));
       if (value != nullptr) slices.metadata.set(concat(key, axis), *value);
     }
   }
@@ -84,7 +86,8 @@ void plan_reconstruct(Plan& plan) {
   double& center = acquisition.detector.center;
   center = plan.number("center", static_cast<double>(acquisition.detector.radius()));
   if (center > static_cast<double>(scan.width() - 1)) {
-    refuse("center", "'center' is ", center, ", but the detector has the columns 0 to ", scan.width() - 1);
+    refuse("center", "'center' is ", center, ", but the detector has the columns 0 to ",
+           scan.width() - 1);
   }
   plan.output() = describe_slices(plan, scan);
   const Type type = plan.output().planes[0].type;
@@ -94,15 +97,18 @@ void plan_reconstruct(Plan& plan) {
   if (!plan.running()) return;
 
   check_coverage(plan, HalfTurn(acquisition.degrees));
-  if (plan.is("center", "auto")) center = measure_center(plan, scan, acquisition.degrees, scan.rows() / 2);
-  task.run((is_double(type) ? reconstruction_kernel<double> : reconstruction_kernel<float>)(plan, scan, acquisition));
+  if (plan.is("center", "auto"))
+    center = measure_center(plan, scan, acquisition.degrees, scan.rows() / 2);
+  task.run((is_double(type) ? reconstruction_kernel<double>
+                            : reconstruction_kernel<float>)(plan, scan, acquisition));
 }
 
 void plan_find_center(Plan& plan) {
   const Scan scan(plan);
   const std::vector<double> degrees = scan_angles(plan, scan);
   const Index row = plan.integer("row", scan.rows() / 2);
-  if (row >= scan.rows()) refuse("row", "'row' is ", row, ", but the detector has the rows 0 to ", scan.rows() - 1);
+  if (row >= scan.rows())
+    refuse("row", "'row' is ", row, ", but the detector has the rows 0 to ", scan.rows() - 1);
   plan.output() = Dataset::table({"center"}, 1);
   if (!plan.running()) return;
   plan.finish([center = measure_center(plan, scan, degrees, row)](const Tile& tile) {
@@ -118,15 +124,17 @@ constexpr const char* angles_help =
 Op reconstruct_op() {
   return {
       .name = "radon.reconstruct",
-      .help = "Reconstruct slices from parallel-beam projections\n"
-              "A slice is as wide as the detector, centred on the axis, and zero outside the disc "
-              "that touches its edges. Its values are per pixel of path.",
+      .help =
+          "Reconstruct slices from parallel-beam projections\n"
+          "A slice is as wide as the detector, centred on the axis, and zero outside the disc "
+          "that touches its edges. Its values are per pixel of path.",
       .example = "generate pattern=phantom size=[64,64] radon.project radon.reconstruct",
       .inputs = {scan_port(), angles_port()},
       .outputs = {Port("image", "A slice for each detector row", "array")},
       .parameters =
           {angles_parameter(angles_help),
-           number("center", "The column of the axis of rotation, from 0; middle is floor(width / 2)")
+           number("center",
+                  "The column of the axis of rotation, from 0; middle is floor(width / 2)")
                .initial("middle")
                .words("middle auto")
                .at_least(0),
@@ -145,16 +153,19 @@ Op reconstruct_op() {
 }
 
 Op find_center_op() {
-  return {.name = "radon.find_center",
-          .help = "Find the column of the axis of rotation\n"
-                  "The scan must cover a half turn or more.",
-          .example = "generate pattern=phantom size=[64,64] radon.project center=30 radon.find_center",
-          .inputs = {scan_port(), angles_port()},
-          .outputs = {Port("image", "A table with the column `center`", "table")},
-          .parameters = {angles_parameter(angles_help),
-                         integer("row", "The detector row to look around; by default the middle one").at_least(0),
-                         axis_parameter()},
-          .plan = plan_find_center};
+  return {
+      .name = "radon.find_center",
+      .help =
+          "Find the column of the axis of rotation\n"
+          "The scan must cover a half turn or more.",
+      .example = "generate pattern=phantom size=[64,64] radon.project center=30 radon.find_center",
+      .inputs = {scan_port(), angles_port()},
+      .outputs = {Port("image", "A table with the column `center`", "table")},
+      .parameters =
+          {angles_parameter(angles_help),
+           integer("row", "The detector row to look around; by default the middle one").at_least(0),
+           axis_parameter()},
+      .plan = plan_find_center};
 }
 
 }  // namespace sigloom::radon

@@ -33,7 +33,8 @@ Scan::Scan(const Plan& plan) : box(plan.input().planes.at(0).box) {
          "column), but the data is ", box.describe());
   }
   angle_axis = plan.is("axis", "auto") ? box.axes[0] : plan.text("axis")[0];
-  if (!box.has(angle_axis)) refuse("axis", "the data is ", box.describe(), ", without ", angle_axis);
+  if (!box.has(angle_axis))
+    refuse("axis", "the data is ", box.describe(), ", without ", angle_axis);
   row_axis = box.rank == 2 ? '\0' : box.axes[angle_axis == 'y' ? 0 : 1];
 }
 
@@ -44,10 +45,13 @@ Parameter axis_parameter() {
 }
 
 Port scan_port() {
-  return {"image", "Line integrals: a sinogram (angle, column) or a scan (angle, row, column)", "array"};
+  return {"image", "Line integrals: a sinogram (angle, column) or a scan (angle, row, column)",
+          "array"};
 }
 
-Parameter angles_parameter(const char* help) { return number("angles", help).list().unit("degrees"); }
+Parameter angles_parameter(const char* help) {
+  return number("angles", help).list().unit("degrees");
+}
 
 Port angles_port() { return Port("angles", "The angle of each projection, in degrees").optional(); }
 
@@ -89,7 +93,8 @@ std::vector<double> scan_angles(const Plan& plan, const Scan& scan) {
   return degrees;
 }
 
-double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& degrees, Index row) {
+double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& degrees,
+                      Index row) {
   if (coverage(degrees) < least_center_coverage) {
     fail("the angles cover ", coverage(degrees), " degrees, but finding the centre takes at least ",
          least_center_coverage, "; give 'center' as a column");
@@ -101,7 +106,8 @@ double measure_center(const Plan& plan, const Scan& scan, const std::vector<doub
   if (!std::ranges::all_of(band.samples(), [](float value) { return std::isfinite(value); })) {
     fail("the input has NaN or infinity; put the step 'repair' before this one");
   }
-  View<const float> sinograms = band.arrange(concat(scan.row_axis != 0 ? scan.row_axis : 'z', scan.angle_axis, 'x'));
+  View<const float> sinograms =
+      band.arrange(concat(scan.row_axis != 0 ? scan.row_axis : 'z', scan.angle_axis, 'x'));
   sinograms.box = Box("zyx", {rows, scan.angles(), scan.width()});
   const std::optional<double> center = find_center(plan.host(), sinograms, degrees);
   if (!center) {

@@ -38,6 +38,7 @@ std::vector<double> given_angles(const Plan& plan);
 std::vector<double> scan_angles(const Plan& plan, const Scan& scan);
 
 /// From a few detector rows around `row`. Only while the plan is running.
-double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& degrees, Index row);
+double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& degrees,
+                      Index row);
 
 }  // namespace sigloom::radon

@@ -23,11 +23,13 @@ void for_each_transform(const Tile& tile, const Layout& layout, const Body& body
     view = view.crop(position);
     const View<char> bytes = view.as_chars().arrange(axes);
     view.box = bytes.box;
-    for (int i = 0; i < max_rank; ++i) view.stride[i] = bytes.stride[i] / size_of(view.sample_type());
+    for (int i = 0; i < max_rank; ++i)
+      view.stride[i] = bytes.stride[i] / size_of(view.sample_type());
     return view;
   };
   const auto run = [&](const Box& position, const View<char>&) {
-    body(at(tile.any_input(), position, layout.input), at(tile.any_output(), position, layout.output));
+    body(at(tile.any_input(), position, layout.input),
+         at(tile.any_output(), position, layout.output));
   };
   for_each_slice_at(layout.output, run, tile.any_output().as_chars());
 }
@@ -56,9 +58,9 @@ void add_spectrum(const Host& host, const Pseudopolar<Real>& transform, const Vi
   using Complex = std::complex<Real>;
   const Grid& grid = transform.grid();
   const Array<Complex> own(part == 0 ? Box() : grid.half_spectrum());
-  const View<Complex> half = renamed(
-      part == 0 ? whole.crop(whole.box.axes[1], grid.top(), grid.top() + 1) : own.view(),
-      grid.half_spectrum().names());
+  const View<Complex> half =
+      renamed(part == 0 ? whole.crop(whole.box.axes[1], grid.top(), grid.top() + 1) : own.view(),
+              grid.half_spectrum().names());
   transform.forward(cube, half);
   const auto spread = [&](Index k, Complex* positive, Complex* negative, const Complex* values) {
     if (part == 0) {
@@ -116,7 +118,11 @@ class Backward {
  public:
   Backward(const Host& host, const Grid& grid, Domain domain, Direction direction,
            const Inversion& inversion)
-      : host_(host), transform_(host, grid), domain_(domain), direction_(direction), how_(inversion) {
+      : host_(host),
+        transform_(host, grid),
+        domain_(domain),
+        direction_(direction),
+        how_(inversion) {
     if (direction == Direction::adjoint || how_.direct) return;
     solver_.emplace(host, grid, pseudopolar_kernel(host, grid, how_.weights),
                     how_.weights == Weights::uniform);
@@ -190,12 +196,14 @@ void plan_forward(Plan& plan) {
     const Type real = plan.real_type(source.type);
     const Type given = is_complex(source.type) ? complex_of(real) : real;
     Plane& result = plan.output().planes[index];
-    result.box = with_axes(source.box, axes, layout.output, lengths_along(sectors, sectors.names()));
+    result.box =
+        with_axes(source.box, axes, layout.output, lengths_along(sectors, sectors.names()));
     result.type = To == Domain::spectrum ? complex_of(real) : given;
     remember_source(source, axes, result);
     Task& task = add_task(plan, index, layout, given, spectrum_bytes(layout.grid, real));
     if (!plan.running()) continue;
-    task.run((is_double(real) ? forward_kernel<double> : forward_kernel<float>)(plan.host(), layout, To));
+    task.run((is_double(real) ? forward_kernel<double> : forward_kernel<float>)(plan.host(), layout,
+                                                                                To));
   }
 }
 
@@ -226,9 +234,11 @@ void plan_backward(Plan& plan) {
     const Type real = plan.real_type(data.type);
     const Type given = From == Domain::spectrum || is_complex(data.type) ? complex_of(real) : real;
     const bool was_real = Way == Direction::inverse && data.metadata.flag("radon.real");
-    const bool is_real = plan.has("real") ? plan.flag("real") : From == Domain::spectrum && was_real;
+    const bool is_real =
+        plan.has("real") ? plan.flag("real") : From == Domain::spectrum && was_real;
     Plane& result = plan.output().planes[index];
-    result.box = with_axes(data.box, layout.input, layout.output, source_size(plan, data, layout.grid));
+    result.box =
+        with_axes(data.box, layout.input, layout.output, source_size(plan, data, layout.grid));
     result.type = is_real ? real : given;
     restore_source(Way, result);
     const Index solving = Way == Direction::inverse ? solver_bytes(layout.grid, real) : 0;

@@ -46,7 +46,8 @@ struct Directions {
     const std::string names(tile.box.names());
     if (axes.size() == 3) {
       const auto visit = [&](const Box& position, const View<T>& fan) {
-        body(position.begin(axes[0]) * fan_size() + position.begin(axes[1]), renamed(fan, "qab"), {});
+        body(position.begin(axes[0]) * fan_size() + position.begin(axes[1]), renamed(fan, "qab"),
+             {});
       };
       return for_each_slice_at(names.substr(2), visit, tile);
     }
@@ -74,18 +75,20 @@ const Plane& only_plane(const Plan& plan) {
 
 template <class Real>
 Kernel forward_kernel(const Host& host, const Directions& directions) {
-  return [directions, xray = std::make_shared<Xray<Real>>(host, directions.side)](const Tile& tile) {
-    const Array<Real> cube = padded({3, directions.side}, tile.input<Real>());
-    const auto project = [&](Index fan, const View<Real>& wanted, const std::vector<Index>& places) {
-      if (places.empty()) return xray->forward(cube, fan, wanted);
-      const Array<Real> all(fan_box(directions.side));
-      xray->forward(cube, fan, all);
-      for (Index i = 0; i < std::ssize(places); ++i) {
-        copy(all.slice('q', places[i]), wanted.slice('q', i));
-      }
-    };
-    directions.for_each_fan(tile.output<Real>(), project);
-  };
+  return
+      [directions, xray = std::make_shared<Xray<Real>>(host, directions.side)](const Tile& tile) {
+        const Array<Real> cube = padded({3, directions.side}, tile.input<Real>());
+        const auto project = [&](Index fan, const View<Real>& wanted,
+                                 const std::vector<Index>& places) {
+          if (places.empty()) return xray->forward(cube, fan, wanted);
+          const Array<Real> all(fan_box(directions.side));
+          xray->forward(cube, fan, all);
+          for (Index i = 0; i < std::ssize(places); ++i) {
+            copy(all.slice('q', places[i]), wanted.slice('q', i));
+          }
+        };
+        directions.for_each_fan(tile.output<Real>(), project);
+      };
 }
 
 void plan_forward(Plan& plan) {
@@ -106,7 +109,8 @@ void plan_forward(Plan& plan) {
   remember_source(source, "zyx", result);
   if (!directions.listed.empty()) result.metadata.set("radon.directions", directions.listed);
 
-  const Index working = (directions.listed.empty() ? 5 : 9) * fan_bytes(directions.side, result.type) / 4;
+  const Index working =
+      (directions.listed.empty() ? 5 : 9) * fan_bytes(directions.side, result.type) / 4;
   if (!plan.has("directions")) {
     require_room(plan, result, result.byte_count() / 3 + 2 * working,
                  "set directions=all to stream it, or list the directions that you need");
@@ -115,15 +119,16 @@ void plan_forward(Plan& plan) {
   task.read(0, 0, result.type).everywhere();
   directions.shape_tiles(task);
   if (!plan.running()) return;
-  task.run((is_double(result.type) ? forward_kernel<double> : forward_kernel<float>)(plan.host(), directions));
+  task.run((is_double(result.type) ? forward_kernel<double> : forward_kernel<float>)(plan.host(),
+                                                                                     directions));
 }
 
 Directions directions_in(const Plan& plan, const Plane& data) {
   const Box& box = data.box;
   const Index period = box.rank >= 3 ? box.shape[box.rank - 1] : 0;
   const Index side = period / 2;
-  const bool nested = box.rank == 5 && box.shape[0] == 3 && box.shape[1] == side + 1 &&
-                      box.shape[2] == side + 1;
+  const bool nested =
+      box.rank == 5 && box.shape[0] == 3 && box.shape[1] == side + 1 && box.shape[2] == side + 1;
   if (period % 4 != 1 || side < 2 || box.shape[box.rank - 2] != period || box.has('c') ||
       !(nested || box.rank == 3)) {
     fail("the data is ", box.describe(), ", but an X-ray transform is 3 x (n+1) x (n+1) ",
@@ -158,7 +163,8 @@ class Backward {
 
   void gather(const Tile& tile) const {
     const View<double> sums(&tile.tally(0), tally_box(grid_.side, how_.direct));
-    const auto add = [&](Index fan, const View<const Real>& given, const std::vector<Index>& places) {
+    const auto add = [&](Index fan, const View<const Real>& given,
+                         const std::vector<Index>& places) {
       if (how_.direct) return keep_slices(fan, given, sums);
       const Array<Real> all(places.empty() ? Box() : fan_box(grid_.side), 0);
       for (Index i = 0; i < std::ssize(places); ++i) {
@@ -231,7 +237,8 @@ void plan_backward(Plan& plan) {
   const Index slots = Backward<float>::tally_box(grid.side, inversion.direct).count();
   // The host keeps a set of tallies for each tile of a slab, besides the totals.
   const Index sets = directions.axes.size() == 3 ? grid.side + 4 : 4;
-  plan.host().reserve(sets * slots * 8 + (Way == Direction::inverse ? solver_bytes(grid, result.type) : 0));
+  plan.host().reserve(sets * slots * 8 +
+                      (Way == Direction::inverse ? solver_bytes(grid, result.type) : 0));
   if (plan.running()) plan.tally(Tally::sum, slots);
   Task& task = plan.task().working_memory(
       0, (directions.listed.empty() ? 2 : 3) * fan_bytes(grid.side, result.type));

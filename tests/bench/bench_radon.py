@@ -24,7 +24,9 @@ def figure_fbp_against_iradon(bench):
     projections, ours, result = time_large_slice(bench)
     theirs, expected = bench.call(lambda: iradon(projections.T, half_turn(900)), repeats=1)
     detail = f"the slices differ by {relative_error(result, expected):.1e}"
-    bench.speedup("radon.reconstruct 1024x1024, 900 angles, against iradon", ours, theirs, 25, detail)
+    bench.speedup(
+        "radon.reconstruct 1024x1024, 900 angles, against iradon", ours, theirs, 25, detail
+    )
 
 
 def astra_fbp(projections):
@@ -74,7 +76,8 @@ def figure_ppft(bench):
 
     image = np.random.default_rng(0).random((512, 512))
     words = ["apply", saved(bench, "image.npy", image), bench.folder / "spectrum.npz"]
-    ours = bench.step("radon.ppft", *words, "radon.ppft", repeats=7)
+    bench.sigloom(*words, "radon.ppft", repeats=1)
+    ours = bench.step("radon.ppft", *words[:2], "none", "radon.ppft", repeats=7)
     default = bench.call(lambda: ppftpy.ppft2(image))[0]
     bench.speedup("radon.ppft 512x512, double, against ppft-py's ppft2", ours, default, 10)
     fastest = min(
@@ -102,7 +105,9 @@ def figure_volume_round_trip(bench):
     run = bench.sigloom(*words, "radon.forward", "radon.inverse", "--memory", "2G", repeats=1)
     error = relative_error(np.load(bench.folder / "back.npy"), volume)
     figure = "radon.forward and inverse 128x128x128, double, peak memory"
-    bench.record(figure, run.peak_mib, "MiB", f"{run.seconds:.2g} s, error {error:.0e}", at_most=2048)
+    bench.record(
+        figure, run.peak_mib, "MiB", f"{run.seconds:.2g} s, error {error:.0e}", at_most=2048
+    )
 
 
 def figure_growth(bench):
@@ -112,15 +117,17 @@ def figure_growth(bench):
             words = ["apply", "none", "none", "generate", f"size={[side] * rank}", "radon.forward"]
             samples = side**rank
             costs.append(bench.step("radon.forward", *words) / (samples * np.log2(samples)))
-        figure = f"radon.forward in {rank}-D, time over N log N at side {sides[1]} against {sides[0]}"
+        figure = (
+            f"radon.forward in {rank}-D, time over N log N at side {sides[1]} against {sides[0]}"
+        )
         detail = f"{costs[1] * 1e9:.2g} ns against {costs[0] * 1e9:.2g} ns"
         bench.record(figure, costs[1] / costs[0], "x", detail, at_most=1.5)
 
 
 def figure_large_scan_memory(bench):
-    """Only a few slices are kept, but the whole scan is normalised and re-sliced."""
-    count, rows, width = 1024, 4096, 512
-    counts = np.uint16(100 + 50000 * np.exp(-sinogram(width, half_turn(count), 250.5) / 100))
+    """The whole scan goes through scratch space, but only a few slices are made."""
+    count, rows, width = 1024, 1024, 2048
+    counts = np.uint16(100 + 50000 * np.exp(-sinogram(width, half_turn(count), 1000.5) / 400))
     with h5py.File(bench.folder / "scan.h5", "w") as file:
         scan = file.create_dataset("exchange/data", (count, rows, width), np.uint16)
         for angle, line in enumerate(counts):
@@ -130,8 +137,10 @@ def figure_large_scan_memory(bench):
         file["exchange/theta"] = half_turn(count)
     pipeline = (PIPELINES / "reconstruct-scan.yaml").read_text()
     last = "  - op: write\n"
-    (bench.folder / "job.yaml").write_text(pipeline.replace(last, "  - op: select\n    axis: z\n    index: 0:32\n" + last))
+    (bench.folder / "job.yaml").write_text(
+        pipeline.replace(last, "  - op: select\n    axis: z\n    index: 0:8\n" + last)
+    )
     files = [f"input={bench.folder / 'scan.h5'}", f"output={bench.folder / 'slices.npy'}"]
     run = bench.sigloom("run", bench.folder / "job.yaml", *files, "--memory", "256M", repeats=1)
-    figure = "reconstruct-scan, 32 slices of a 4 GiB scan with --memory 256M, peak memory"
+    figure = "reconstruct-scan, 8 slices of a 4 GiB scan with --memory 256M, peak memory"
     bench.record(figure, run.peak_mib, "MiB", f"{run.seconds:.3g} s", at_most=256)

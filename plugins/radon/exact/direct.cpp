@@ -176,7 +176,9 @@ Array<Real> invert_directly(const Host& host, const Grid& grid,
   const Slopes slopes(host, grid);
   const RingFit outside(host, grid, slopes, -1);
   const Array<Complex> cartesian(grid.cube(grid.side + 1), 0);
-  const auto from_sector = [&](Index sector) { return cartesian.arrange(sector_axes(grid, sector)); };
+  const auto from_sector = [&](Index sector) {
+    return cartesian.arrange(sector_axes(grid, sector));
+  };
   for (Index ring = grid.half(); ring > 0; --ring) {
     const RingFit fit(host, grid, slopes, ring);
     std::array<Array<Complex>, 3> faces;

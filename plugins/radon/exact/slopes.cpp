@@ -20,24 +20,30 @@ class Slopes::Chirp {
         length_(chirp::convolution_length(2 * side_)),
         forward_(slopes.host_, FftKind::forward, length_),
         backward_(slopes.host_, FftKind::backward, length_),
+        precise_(side_ + 1),
         chirp_(side_ + 1),
         filter_(length_),
         padded_(length_, Complex{}),
         spectrum_(length_),
         result_(length_) {}
 
-  void tune(Index k) {
-    const Index half = side_ / 2;
-    const Index order = slopes_.order_;
-    const double scale = 1 / static_cast<double>(length_);
-    std::fill_n(result_.data, length_, Complex{});
-    Index phase = 0;
-    for (Index i = 0; i <= side_; ++i) {
-      const std::complex<double> value = slopes_.reduced_turn(phase);
-      if (i <= half) chirp_[half + i] = chirp_[half - i] = Complex(value);
-      result_[i] = result_[i == 0 ? 0 : length_ - i] = Complex(std::conj(value) * scale);
-      for (phase += k * (2 * i + 1); phase >= order;) phase -= order;
+  /// The chirp of k + 1 is that of k times that of 1. A fresh start keeps rounding from growing.
+  void tune(Index k, bool follows) {
+    if (follows && k % 8 != 0) {
+      chirp::multiply(side_ + 1, precise_.data, slopes_.first_chirp_.data(), precise_.data);
+    } else {
+      slopes_.fill_chirp(k, precise_.data);
     }
+    const Index half = side_ / 2;
+    const double scale = 1 / static_cast<double>(length_);
+    std::copy_n(precise_.data, half + 1, chirp_.data + half);
+    std::reverse_copy(precise_.data + 1, precise_.data + half + 1, chirp_.data);
+    std::fill(result_.data + side_, result_.data + length_ - side_, Complex{});
+    for (Index i = 0; i <= side_; ++i) {
+      result_[i] = Complex(precise_[i].real() * scale, precise_[i].imag() * -scale);
+    }
+    std::reverse_copy(result_.data + 1, result_.data + side_, result_.data + length_ - side_ + 1);
+    result_[length_ - side_] = result_[side_];
     forward_(result_.data, filter_.data);
   }
 
@@ -61,6 +67,7 @@ class Slopes::Chirp {
   Index length_;
   Fft<Real> forward_;
   Fft<Real> backward_;
+  Array<std::complex<double>> precise_;
   Array<Complex> chirp_;
   Array<Complex> filter_;
   Array<Complex> padded_;
@@ -76,6 +83,14 @@ Slopes::Slopes(const Host& host, const Grid& grid)
   const auto exact = [this](Index i) { return chirp::half_turns(chirp::Phase{2} * i / order_); };
   for (Index i = 0; i < Index{1} << shift_; ++i) fine_.push_back(exact(i));
   for (Index i = 0; i < order_; i += Index{1} << shift_) coarse_.push_back(exact(i));
+  for (Index i = 0; i <= grid.side; ++i) first_chirp_.push_back(turn(i * i));
+}
+
+void Slopes::fill_chirp(Index k, std::complex<double>* chirp) const {
+  for (Index i = 0, phase = 0; i <= grid_.side; ++i) {
+    chirp[i] = reduced_turn(phase);
+    for (phase += k * (2 * i + 1); phase >= order_;) phase -= order_;
+  }
 }
 
 double Slopes::sum(Index k, Index lag, bool halve_ends) const {
@@ -92,9 +107,11 @@ void Slopes::run(const View<std::complex<Real>>& data, std::string_view axes, bo
   const Index block = divide_up(16384, data.box.count() / radii);
   host_.parallel_blocks(radii, block, [&](Index first, Index last) {
     Chirp<Real> chirp(*this);
-    const auto transform = [&](const Samples& line) { chirp.run(line.data, line.stride[0], adjoint); };
+    const auto transform = [&](const Samples& line) {
+      chirp.run(line.data, line.stride[0], adjoint);
+    };
     for (Index k = first; k < last; ++k) {
-      chirp.tune(k);
+      chirp.tune(k, k > first);
       Samples live = data.crop('k', k, 1);
       for (size_t i = 0; i < axes.size() && !adjoint; ++i) live.box.resize(axes[i], grid_.side);
       for (const char& axis : axes) {

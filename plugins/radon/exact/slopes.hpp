@@ -38,6 +38,8 @@ class Slopes {
   template <class Real>
   void run(const View<std::complex<Real>>& data, std::string_view axes, bool adjoint) const;
 
+  /// e(k i^2 / (n m)) for i = 0 .. n.
+  void fill_chirp(Index k, std::complex<double>* chirp) const;
   std::complex<double> reduced_turn(Index multiple) const {
     return coarse_[multiple >> shift_] * fine_[multiple & ((Index{1} << shift_) - 1)];
   }
@@ -48,6 +50,7 @@ class Slopes {
   int shift_;
   std::vector<std::complex<double>> coarse_;
   std::vector<std::complex<double>> fine_;
+  std::vector<std::complex<double>> first_chirp_;
 };
 
 }  // namespace sigloom::radon

@@ -78,8 +78,9 @@ EvenConvolution<Real>::EvenConvolution(const Host& host, const Grid& grid,
 
 template <class Real>
 Box EvenConvolution<Real>::work_box() const {
-  return grid_.cube(period_).resize('u', grid_.side).resize(grid_.axes().back(),
-                                                            round_up(period_ / 2 + 1, 8));
+  return grid_.cube(period_)
+      .resize('u', grid_.side)
+      .resize(grid_.axes().back(), round_up(period_ / 2 + 1, 8));
 }
 
 template <class Real>
@@ -157,7 +158,8 @@ Convergence ToeplitzSolver<Real>::solve(Array<Real>& cube, const Stopping& stopp
   const Array<std::complex<Real>> work(matrix_.work_box());
   const Index count = cube.count();
   const auto inner = [&](const Real* a, const Real* b) {
-    return sum_blocks(host_, count, [&](Index first, Index last) { return dot(a, b, first, last); });
+    return sum_blocks(host_, count,
+                      [&](Index first, Index last) { return dot(a, b, first, last); });
   };
 
   const double start = inner(residual.data, residual.data);

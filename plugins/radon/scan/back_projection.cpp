@@ -75,7 +75,8 @@ class BackProjection {
 
 template <class Real>
 Method<Real> filtered_back_projection(const Host& host, const Acquisition& scan) {
-  return std::bind_front(&BackProjection<Real>::operator(), std::make_shared<BackProjection<Real>>(host, scan));
+  return std::bind_front(&BackProjection<Real>::operator(),
+                         std::make_shared<BackProjection<Real>>(host, scan));
 }
 
 template Method<float> filtered_back_projection(const Host&, const Acquisition&);

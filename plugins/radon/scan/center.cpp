@@ -31,15 +31,20 @@ Array<Complex> even_spectra(const Host& host, const View<const float>& sinogram,
   Array<Complex> spectra(shape);
   host.parallel_for(shape.size('y'), [&](Index i) {
     const double angle = degrees[order[0]] + step * static_cast<double>(i);
-    const auto above = std::ranges::upper_bound(order.begin() + 1, order.end() - 1, angle, {}, angle_of);
+    const auto above =
+        std::ranges::upper_bound(order.begin() + 1, order.end() - 1, angle, {}, angle_of);
     const double gap = degrees[*above] - degrees[above[-1]];
-    const auto share = static_cast<float>(gap > 0 ? std::min((angle - degrees[above[-1]]) / gap, 1.0) : 0);
+    const auto share =
+        static_cast<float>(gap > 0 ? std::min((angle - degrees[above[-1]]) / gap, 1.0) : 0);
     const Array<float> line(length);
-    for (Index x = 0; x < width; ++x) line[x] = std::lerp(sinogram(above[-1], x), sinogram(*above, x), share);
+    for (Index x = 0; x < width; ++x)
+      line[x] = std::lerp(sinogram(above[-1], x), sinogram(*above, x), share);
     // The end columns are repeated and joined smoothly, so the detector's edges are no feature.
     for (Index x = width; x < length; ++x) {
-      const double phase = 90 * degree * static_cast<double>(x - width) / static_cast<double>(length - width);
-      line[x] = std::lerp(line[width - 1], line[0], static_cast<float>(std::pow(std::sin(phase), 2)));
+      const double phase =
+          90 * degree * static_cast<double>(x - width) / static_cast<double>(length - width);
+      line[x] =
+          std::lerp(line[width - 1], line[0], static_cast<float>(std::pow(std::sin(phase), 2)));
     }
     const float level = line[0];
     for (float& value : line.samples()) value -= level;
@@ -54,7 +59,8 @@ void add_opposites(const View<Complex>& spectra, const Array<std::complex<double
   const Index half = spectra.size('y') / 2;
   for (Index i = 0; i < half; ++i) {
     for (Index bin = 1; bin < cross.count(); ++bin) {
-      cross[bin] += std::complex<double>(spectra(i, bin)) * std::complex<double>(spectra(i + half, bin));
+      cross[bin] +=
+          std::complex<double>(spectra(i, bin)) * std::complex<double>(spectra(i + half, bin));
     }
   }
 }
@@ -68,7 +74,9 @@ void add_joins(const Host& host, const View<Complex>& spectra, double slope,
   chirp::fft<float>(host, FftKind::forward, "y", harmonics, harmonics);
   for (Index harmonic = 2; harmonic < count; ++harmonic) {
     const double sign = harmonic % 2 == 0 ? -1 : 1;
-    for (Index bin = 1; bin < cross.count() && slope * static_cast<double>(bin) + 2 < static_cast<double>(harmonic); ++bin) {
+    for (Index bin = 1; bin < cross.count() &&
+                        slope * static_cast<double>(bin) + 2 < static_cast<double>(harmonic);
+         ++bin) {
       cross[bin] += sign * std::complex<double>(harmonics(harmonic, bin)) *
                     std::complex<double>(harmonics(2 * count - harmonic, bin));
     }
@@ -88,7 +96,8 @@ std::optional<double> find_center(const Host& host, const View<const float>& sin
   const Index width = sinograms.size('x');
   const Index length = 2 * fast_fft_length(width + 1);
   const bool full_turn = coverage(degrees) > 355;
-  const Index count = std::max<Index>(1, std::llround(180 / coverage(degrees) * static_cast<double>(degrees.size())));
+  const Index count = std::max<Index>(
+      1, std::llround(180 / coverage(degrees) * static_cast<double>(degrees.size())));
   const double slope = std::numbers::pi * static_cast<double>(width) / static_cast<double>(length);
   const Array<std::complex<double>> cross(length / 4 + 1, 0);
   const Box shape("yx", {full_turn ? 2 * count : count, cross.count()});
@@ -107,7 +116,8 @@ std::optional<double> find_center(const Host& host, const View<const float>& sin
              .rate = chirp::Phase{2} / (length * steps_per_column),
              .input_weight = [](chirp::Phase bin) { return static_cast<double>(bin); }});
   evaluate(cross.data, fit.data, Array<std::complex<double>>(evaluate.work_length()).data);
-  const auto* const best = &*std::ranges::max_element(fit.samples(), {}, [](auto value) { return value.real(); });
+  const auto* const best =
+      &*std::ranges::max_element(fit.samples(), {}, [](auto value) { return value.real(); });
   if (!(best->real() > 0)) return std::nullopt;
   return static_cast<double>(best - fit.data) / steps_per_column;
 }

@@ -58,9 +58,11 @@ class DirectFourier {
       std::copy_n(line.input + radius_, radius_ + 1, padded);
       std::copy_n(line.input, radius_, padded + length_ - radius_);
       forward(padded, line.output + margin);
-      for (Index i = 1; i <= margin; ++i) line.output[margin - i] = std::conj(line.output[margin + i]);
+      for (Index i = 1; i <= margin; ++i)
+        line.output[margin - i] = std::conj(line.output[margin + i]);
     };
-    chirp::map_lines(host_, even.view(), polar.view(), 'x', length_ * Index{sizeof(Real)}, transform);
+    chirp::map_lines(host_, even.view(), polar.view(), 'x', length_ * Index{sizeof(Real)},
+                     transform);
     return polar;
   }
 
@@ -92,11 +94,13 @@ class DirectFourier {
         points.count = std::min(resample::max_points, reach + 1 - first);
         for (Index i = 0; i < points.count; ++i) {
           const Index x = first + i;
-          points.coordinates[0][i] = (std::atan2(-y, x) - turn_.first()) / turn_.step() * angular_zoom;
+          points.coordinates[0][i] =
+              (std::atan2(-y, x) - turn_.first()) / turn_.step() * angular_zoom;
           points.coordinates[1][i] = margin + bins * std::sqrt(x * x + y * y);
         }
         interpolator(points, values.data());
-        for (Index i = 0; i < points.count; ++i) cartesian((y + side_) % side_, first + i) = values[i];
+        for (Index i = 0; i < points.count; ++i)
+          cartesian((y + side_) % side_, first + i) = values[i];
       }
     });
   }
@@ -113,7 +117,8 @@ class DirectFourier {
 
 template <class Real>
 Method<Real> direct_fourier(const Host& host, const Acquisition& scan) {
-  return std::bind_front(&DirectFourier<Real>::operator(), std::make_shared<DirectFourier<Real>>(host, scan));
+  return std::bind_front(&DirectFourier<Real>::operator(),
+                         std::make_shared<DirectFourier<Real>>(host, scan));
 }
 
 template Method<float> direct_fourier(const Host&, const Acquisition&);

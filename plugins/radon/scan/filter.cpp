@@ -24,7 +24,8 @@ Array<double> ramp_response(const Host& host, Index length) {
 
 /// Long enough that no column wraps round to a position that is kept.
 Index padded_length(const Detector& detector, Index reach) {
-  const double farthest = std::max(detector.center, static_cast<double>(detector.width) - detector.center);
+  const double farthest =
+      std::max(detector.center, static_cast<double>(detector.width) - detector.center);
   return 2 * chirp::convolution_length(static_cast<Index>(std::ceil(farthest)) + reach + 1);
 }
 
@@ -47,11 +48,13 @@ ProjectionFilter<Real>::ProjectionFilter(const Host& host, const Detector& detec
       forward_(host, FftKind::real_forward, length_),
       backward_(host, FftKind::real_backward, length_),
       response_(length_ / 2 + 1) {
-  const Array<double> gains = ramp ? ramp_response(host, length_) : Array<double>(response_.count(), 1);
+  const Array<double> gains =
+      ramp ? ramp_response(host, length_) : Array<double>(response_.count(), 1);
   const auto length = static_cast<double>(length_);
   const double start = detector.center - static_cast<double>(reach);
   for (Index bin = 0; bin < response_.count(); ++bin) {
-    const double gain = gains[bin] * window_gain(window, static_cast<double>(bin) / length) / length;
+    const double gain =
+        gains[bin] * window_gain(window, static_cast<double>(bin) / length) / length;
     response_[bin] = gain * chirp::half_turns(chirp::Phase{2} * bin * start / length_);
   }
 }
@@ -61,7 +64,8 @@ void ProjectionFilter<Real>::operator()(const View<const Real>& sinogram,
                                         const View<Real>& filtered) const {
   const Index width = detector_.width;
   const Index room = round_up(length_ + 2, 16);
-  const Index opposite = std::clamp<Index>(std::llround(detector_.center) + length_ / 2, width, length_);
+  const Index opposite =
+      std::clamp<Index>(std::llround(detector_.center) + length_ / 2, width, length_);
   const auto filter = [&](const chirp::Line<Real, Real>& line) {
     auto* const padded = line.template work<Real>();
     auto* const spectrum = reinterpret_cast<std::complex<Real>*>(padded + room);

@@ -24,7 +24,8 @@ template <class Real>
 class ProjectionFilter {
  public:
   /// The result has the positions -reach .. reach from the axis.
-  ProjectionFilter(const Host& host, const Detector& detector, Index reach, bool ramp, Window window);
+  ProjectionFilter(const Host& host, const Detector& detector, Index reach, bool ramp,
+                   Window window);
 
   /// Both views have the axes y (angle) and x.
   void operator()(const View<const Real>& sinogram, const View<Real>& filtered) const;

@@ -29,7 +29,8 @@ HalfTurn::HalfTurn(const std::vector<double>& degrees) : rows_(std::ssize(degree
 }
 
 double HalfTurn::gap_after(Index index) const {
-  const double next = index + 1 < count() ? directions_[index + 1].angle : directions_[0].angle + 180;
+  const double next =
+      index + 1 < count() ? directions_[index + 1].angle : directions_[0].angle + 180;
   return next - directions_[index].angle;
 }
 

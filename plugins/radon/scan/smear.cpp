@@ -34,7 +34,8 @@ void smear_angle(const Real* HWY_RESTRICT projection, const Real* HWY_RESTRICT r
   for (Index x = 0, at = 0; x < smear_side; x += lanes) {
     const auto top = hn::Set(tag, start + lowest + static_cast<Real>(x) * along_x);
     for (Index y = 0; y < smear_side; y += lanes, at += lanes) {
-      const auto position = hn::MulAdd(hn::Iota(tag, static_cast<Real>(y)), hn::Set(tag, along_y), top);
+      const auto position =
+          hn::MulAdd(hn::Iota(tag, static_cast<Real>(y)), hn::Set(tag, along_y), top);
       const auto base = hn::ConvertTo(integers, position);
       hn::Store(base, integers, bases + at);
       hn::Store(hn::Sub(position, hn::ConvertTo(tag, base)), tag, fractions + at);
@@ -66,7 +67,8 @@ void smear_block(const Smear<Real>& block, Real* sums) {
   const auto first_sample = [&](Index angle, double& start) {
     const double cosine = block.cosines[angle];
     const double sine = block.sines[angle];
-    const double corner = static_cast<double>(block.x) * cosine - static_cast<double>(block.y) * sine;
+    const double corner =
+        static_cast<double>(block.x) * cosine - static_cast<double>(block.y) * sine;
     const double first =
         std::floor(corner + span * (std::min(cosine, 0.0) + std::min(-sine, 0.0)) - 0.5);
     start = corner - first;
@@ -81,7 +83,8 @@ void smear_block(const Smear<Real>& block, Real* sums) {
     }
     const Index first = first_sample(angle, start);
     smear_angle(block.projections + first, block.reversed + first, static_cast<Real>(start),
-                static_cast<Real>(block.cosines[angle]), static_cast<Real>(-block.sines[angle]), sums);
+                static_cast<Real>(block.cosines[angle]), static_cast<Real>(-block.sines[angle]),
+                sums);
   }
 }
 

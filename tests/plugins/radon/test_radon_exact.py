@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-
 import radon_sums
+
 from harness import apply, apply_reporting, refusal, relative_error, sigloom
 from tomography import head_image, line_integrals
 
@@ -132,13 +132,17 @@ def test_conjugate_gradients_need_few_iterations(op, shape, weights, steps):
         assert relative_error(back, image) < error
 
 
-@pytest.mark.parametrize("op, shape", [("forward", (6, 6)), ("forward", (4,) * 3), ("xray", (4,) * 3)])
+@pytest.mark.parametrize(
+    "op, shape", [("forward", (6, 6)), ("forward", (4,) * 3), ("xray", (4,) * 3)]
+)
 def test_uniform_weights_give_the_least_squares_solution(op, shape):
     units = np.eye(np.prod(shape)).reshape(-1, *shape)
     matrix = np.array([SUMS[op](unit) for unit in units])
     data = noise(matrix.shape[1:])
     expected = np.linalg.lstsq(matrix.reshape(len(units), -1).T, data.ravel())[0]
-    result = apply(data, f"radon.{INVERSE[op]}", weights="uniform", axes="spqyx" if op == "xray" else None)
+    result = apply(
+        data, f"radon.{INVERSE[op]}", weights="uniform", axes="spqyx" if op == "xray" else None
+    )
     assert relative_error(result.ravel(), expected) < 1e-11
 
 
@@ -188,7 +192,9 @@ def test_an_xray_transform_beyond_the_budget_streams_there_and_back():
 )
 def test_threads_change_no_bit(steps, shape):
     image = np.float32(noise(shape))
-    assert np.array_equal(apply(image, f"{steps} --threads 1"), apply(image, f"{steps} --threads 3"))
+    assert np.array_equal(
+        apply(image, f"{steps} --threads 1"), apply(image, f"{steps} --threads 3")
+    )
 
 
 @pytest.mark.parametrize("op, side, size", [("xray", 128, "12.3 GiB"), ("ppft", 256, "1.2 GiB")])

@@ -36,13 +36,15 @@ def test_a_scan_beyond_the_budget_goes_through_scratch_space(tmp_path):
     densities = np.linspace(0.02, 0.1, 240)
     with h5py.File(tmp_path / "scan.h5", "w") as file:
         counts = 100 + 60000 * np.exp(-densities[:, None] * projections[:, None, :])
-        file["exchange/data"] = np.uint16(np.round(counts))  # 23 MiB as floats
+        file["exchange/data"] = np.uint16(np.round(counts))  # 12 MiB
         file["exchange/data_white"] = np.full((3, 240, 128), 60100, np.uint16)
         file["exchange/data_dark"] = np.full((2, 240, 128), 100, np.uint16)
         file["exchange/theta"] = np.radians(angles)
         file["exchange/theta"].attrs["units"] = "rad"
     for name, budget in [("small", "16M"), ("large", "1G")]:
-        sigloom("run", SCAN, "input=scan.h5", f"output={name}.npy", "--memory", budget, cwd=tmp_path)
+        sigloom(
+            "run", SCAN, "input=scan.h5", f"output={name}.npy", "--memory", budget, cwd=tmp_path
+        )
     slices = np.load(tmp_path / "small.npy")
     assert np.array_equal(slices, np.load(tmp_path / "large.npy"))
     assert relative_error(slices, densities[:, None, None] * blob) < 0.03

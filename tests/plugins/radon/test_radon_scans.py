@@ -30,14 +30,14 @@ def reconstruct(projections, angles, steps="", **options):
 
 
 def center_of(projections, angles, **options):
-    outcome = apply_reporting(projections, "radon.find_center", suffix=".npz", angles=angles, **options)[1]
+    outcome = apply_reporting(
+        projections, "radon.find_center", suffix=".npz", angles=angles, **options
+    )[1]
     return outcome.results("radon.find_center")["center"]
 
 
 @pytest.mark.parametrize("size", [64, 101])
-@pytest.mark.parametrize(
-    "name, limit", [("ramp", 1e-12), ("shepp-logan", 3e-3), ("hann", 1e-2)]
-)
+@pytest.mark.parametrize("name, limit", [("ramp", 1e-12), ("shepp-logan", 3e-3), ("hann", 1e-2)])
 def test_back_projection_agrees_with_scikit_image(size, name, limit):
     angles = half_turn(90)
     projections = sinogram(size, angles)
@@ -91,7 +91,9 @@ def test_a_disc_keeps_its_density(method, size):
 
 def test_repeating_the_end_columns_flattens_an_object_wider_than_the_detector():
     projections = sinogram(64, half_turn(90), ellipses=[(1, 1.3, 1.3, 0, 0, 0)])
-    cut, extended = (reconstruct(projections, "0:180:2", border=b)[32, 3:-2] for b in ("constant", "edge"))
+    cut, extended = (
+        reconstruct(projections, "0:180:2", border=b)[32, 3:-2] for b in ("constant", "edge")
+    )
     assert np.ptp(extended) < 0.6 * np.ptp(cut)
 
 
@@ -99,7 +101,9 @@ def test_repeating_the_end_columns_flattens_an_object_wider_than_the_detector():
 def test_projections_agree_with_scikit_image(size):
     image = np.pad(head_image(size - 8), 4)
     angles = [0, 17.5, 45, 90, 133, 260]
-    assert relative_error(apply(image, "radon.project", angles=angles), radon(image, angles).T) < 1e-9
+    assert (
+        relative_error(apply(image, "radon.project", angles=angles), radon(image, angles).T) < 1e-9
+    )
 
 
 def test_a_higher_order_projects_a_smooth_blob_exactly():
@@ -153,10 +157,16 @@ def test_an_automatic_centre_is_reported_and_used():
 
 @pytest.mark.parametrize("shape, frames", [((7, 5, 33), (4, 5, 33)), ((7, 33), (4, 33))])
 def test_counts_become_line_integrals(shape, frames):
-    counts, flat, dark = (np.uint16(RANDOM.uniform(low, 2 * low, s)) for low, s in [(300, shape), (900, frames), (20, frames)])
+    counts, flat, dark = (
+        np.uint16(RANDOM.uniform(low, 2 * low, s))
+        for low, s in [(300, shape), (900, frames), (20, frames)]
+    )
     expected = -np.log((counts - dark.mean(0)) / (flat.mean(0) - dark.mean(0)))
     result = apply(counts, "radon.normalize --tile 3", flat=flat, dark=dark)
     assert result.dtype == np.float32 and relative_error(result, expected) < 1e-6
+    sinograms = np.moveaxis(counts, 0, -2).copy()
+    turned = apply(sinograms, "radon.normalize axis=y", flat=flat, dark=dark)
+    assert np.array_equal(np.moveaxis(turned, -2, 0), result)
 
 
 def test_bad_counts_are_repaired_and_counted():
@@ -180,7 +190,11 @@ def test_stripes_are_removed(method):
 
 @pytest.mark.parametrize(
     "angles, message",
-    [(np.radians(half_turn(60)), "radians"), (np.arange(60) * 2, "wedge of 62"), (None, "no 'angles'")],
+    [
+        (np.radians(half_turn(60)), "radians"),
+        (np.arange(60) * 2, "wedge of 62"),
+        (None, "no 'angles'"),
+    ],
 )
 def test_doubtful_angles_draw_a_warning(angles, message):
     options = {} if angles is None else {"angles": angles}
@@ -213,5 +227,7 @@ def test_bad_input_is_refused(steps, status, message):
 
 def test_files_that_do_not_fit_the_scan_are_refused():
     scan = np.ones((12, 3, 16))
-    assert "11 angles, but the data has 12" in refusal(scan, "radon.reconstruct", angles=np.ones((11, 1)))
+    assert "11 angles, but the data has 12" in refusal(
+        scan, "radon.reconstruct", angles=np.ones((11, 1))
+    )
     assert "same detector" in refusal(scan, "radon.normalize", flat=np.ones((2, 3, 15)))

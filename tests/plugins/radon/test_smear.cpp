@@ -8,13 +8,15 @@
 namespace sigloom::radon {
 namespace {
 
-TEMPLATE_TEST_CASE("back-projection interpolates linearly on every instruction set", "", float, double) {
+TEMPLATE_TEST_CASE("back-projection interpolates linearly on every instruction set", "", float,
+                   double) {
   const double angle = GENERATE(0.0, 1e-7, 0.6, 1.5707963267948966, 2.4, 3.141592653589793, -0.9);
   const double cosine = std::cos(angle);
   const double sine = std::sin(angle);
   constexpr Index middle = 200;
   std::vector<TestType> projection(2 * middle + 1);
-  for (size_t i = 0; i < projection.size(); ++i) projection[i] = static_cast<TestType>(std::sin(i * i));
+  for (size_t i = 0; i < projection.size(); ++i)
+    projection[i] = static_cast<TestType>(std::sin(i * i));
   const std::vector<TestType> reversed(projection.rbegin(), projection.rend());
   const auto value_at = [&](double t) {
     const auto left = static_cast<size_t>(std::floor(t) + middle);
@@ -28,7 +30,8 @@ TEMPLATE_TEST_CASE("back-projection interpolates linearly on every instruction s
     for (Index i = 0; i < pixels; ++i) {
       const auto [y, x] = std::div(i, smear_side);
       const double t = static_cast<double>(x - 45) * cosine - static_cast<double>(y + 32) * sine;
-      worst = std::max({worst, std::abs(sums[i] - value_at(t)), std::abs(sums[pixels + i] - value_at(-t))});
+      worst = std::max(
+          {worst, std::abs(sums[i] - value_at(t)), std::abs(sums[pixels + i] - value_at(-t))});
     }
     INFO(target << ", " << angle);
     REQUIRE(worst < 256 * std::numeric_limits<TestType>::epsilon());
