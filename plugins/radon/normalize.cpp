@@ -1,4 +1,5 @@
 #include "radon/ops.hpp"
+#include "radon/scan/logarithm.hpp"
 #include "radon/scans.hpp"
 
 namespace sigloom::radon {
@@ -100,8 +101,7 @@ Kernel normalizing_kernel(const Plan& plan, size_t slot) {
                                const View<const Real>& counts) {
       tile.tally(slot) +=
           static_cast<double>(fields->transmit(counts.data, position.begin(rows), row.data));
-      if (!logarithm) return;
-      for (Real& value : std::span(row.data, row.size('x'))) value = -std::log(value);
+      if (logarithm) negative_logarithm(std::span(row.data, row.size('x')));
     };
     for_each_slice_at("x", normalize, tile.output<Real>(), tile.input<Real>());
   };

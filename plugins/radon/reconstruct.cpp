@@ -70,8 +70,9 @@ Kernel reconstruction_kernel(const Plan& plan, const Scan& scan, const Acquisiti
                        : plan.is("method", "fourier") ? direct_fourier<Real>
                                                       : through_pseudopolar<Real>;
   return [scan, method = prepare(plan.host(), acquisition)](const Tile& tile) {
+    Real* const work = tile.scratch<Real>(method.work_length + 1);
     const auto reconstruct = [&](const Box& position, View<Real> slice) {
-      method(scan.sinogram(tile.input<Real>(), position.begin('z')), slice);
+      method.run(scan.sinogram(tile.input<Real>(), position.begin('z')), slice, work);
       clear_outside_disc(slice);
     };
     for_each_slice_at("yx", reconstruct, tile.output<Real>());

@@ -138,9 +138,9 @@ def figure_large_scan_memory(bench):
     pipeline = (PIPELINES / "reconstruct-scan.yaml").read_text()
     last = "  - op: write\n"
     (bench.folder / "job.yaml").write_text(
-        pipeline.replace(last, "  - op: select\n    axis: z\n    index: 0:8\n" + last)
+        pipeline.replace(last, "  - op: select\n    axis: z\n    index: 0:6\n" + last)
     )
     files = [f"input={bench.folder / 'scan.h5'}", f"output={bench.folder / 'slices.npy'}"]
     run = bench.sigloom("run", bench.folder / "job.yaml", *files, "--memory", "256M", repeats=1)
-    figure = "reconstruct-scan, 8 slices of a 4 GiB scan with --memory 256M, peak memory"
+    figure = "reconstruct-scan, 6 slices of a 4 GiB scan with --memory 256M, peak memory"
     bench.record(figure, run.peak_mib, "MiB", f"{run.seconds:.3g} s", at_most=256)

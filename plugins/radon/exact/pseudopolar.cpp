@@ -19,11 +19,7 @@ std::string sector_axes(const Grid& grid, Index sector) {
 
 template <class Real>
 Pseudopolar<Real>::Pseudopolar(const Host& host, const Grid& grid)
-    : host_(host),
-      grid_(grid),
-      slopes_(host, grid),
-      image_dft_(host, grid.side, grid.period()),
-      projection_dft_(host, grid.period(), grid.period()) {}
+    : host_(host), grid_(grid), slopes_(host, grid), image_dft_(host, grid.side, grid.period()) {}
 
 /// The part of a sector that holds the DFT along the main axis, under the cube's axis names.
 template <class Real>
@@ -78,13 +74,13 @@ void Pseudopolar<Real>::weigh(Weights weights, const View<Complex>& spectrum) co
 template <class Real>
 void Pseudopolar<Real>::to_projections(const View<const Complex>& spectrum,
                                        const View<Real>& projections) const {
-  projection_dft_.backward('k', spectrum, projections, 1 / static_cast<double>(grid_.period()));
+  projection_dft().backward('k', spectrum, projections, 1 / static_cast<double>(grid_.period()));
 }
 
 template <class Real>
 void Pseudopolar<Real>::to_spectrum(const View<const Real>& projections,
                                     const View<Complex>& spectrum) const {
-  projection_dft_.forward('k', projections, spectrum);
+  projection_dft().forward('k', projections, spectrum);
 }
 
 template class Pseudopolar<float>;

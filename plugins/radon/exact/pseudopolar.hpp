@@ -39,13 +39,13 @@ class Pseudopolar {
   void to_spectrum(const View<const Real>& projections, const View<Complex>& spectrum) const;
 
  private:
+  HalfDft<Real> projection_dft() const { return {host_, grid_.period(), grid_.period()}; }
   View<Complex> before_slopes(const View<Complex>& spectrum, Index sector) const;
 
   Host host_;
   Grid grid_;
   Slopes slopes_;
   HalfDft<Real> image_dft_;
-  HalfDft<Real> projection_dft_;
 };
 
 }  // namespace sigloom::radon

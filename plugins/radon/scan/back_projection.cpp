@@ -22,10 +22,15 @@ class BackProjection {
     }
   }
 
-  void operator()(const View<const Real>& sinogram, const View<Real>& slice) const {
+  /// Each filtered projection and its mirror image, with room for the blocks that overhang.
+  Box table_box() const {
+    return {"ysx", {std::ssize(weights_), 2, 2 * (radius_ + smear_side + smear_reach) + 1}};
+  }
+
+  void operator()(const View<const Real>& sinogram, const View<Real>& slice, Real* work) const {
     const Index angles = std::ssize(weights_);
-    const Index middle = radius_ + smear_side + smear_reach;
-    const Array<Real> table(Box("ysx", {angles, 2, 2 * middle + 1}));
+    const View<Real> table(work, table_box());
+    const Index middle = table.size('x') / 2;
     filter_(sinogram, table.slice('s', 0).crop('x', middle - radius_, 2 * radius_ + 1));
     host_.parallel_blocks(angles, 32, [&](Index first, Index last) {
       for (Index angle = first; angle < last; ++angle) {
@@ -75,8 +80,8 @@ class BackProjection {
 
 template <class Real>
 Method<Real> filtered_back_projection(const Host& host, const Acquisition& scan) {
-  return std::bind_front(&BackProjection<Real>::operator(),
-                         std::make_shared<BackProjection<Real>>(host, scan));
+  const auto method = std::make_shared<BackProjection<Real>>(host, scan);
+  return {std::bind_front(&BackProjection<Real>::operator(), method), method->table_box().count()};
 }
 
 template Method<float> filtered_back_projection(const Host&, const Acquisition&);

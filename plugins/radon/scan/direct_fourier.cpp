@@ -117,8 +117,8 @@ class DirectFourier {
 
 template <class Real>
 Method<Real> direct_fourier(const Host& host, const Acquisition& scan) {
-  return std::bind_front(&DirectFourier<Real>::operator(),
-                         std::make_shared<DirectFourier<Real>>(host, scan));
+  const auto method = std::make_shared<DirectFourier<Real>>(host, scan);
+  return {[method](const auto& sinogram, const auto& slice, Real*) { (*method)(sinogram, slice); }};
 }
 
 template Method<float> direct_fourier(const Host&, const Acquisition&);

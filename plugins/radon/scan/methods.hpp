@@ -16,7 +16,10 @@ struct Acquisition {
 
 /// Both views have the axes y and x. Only the disc that touches the slice's edges need be written.
 template <class Real>
-using Method = std::function<void(const View<const Real>& sinogram, const View<Real>& slice)>;
+struct Method {
+  std::function<void(const View<const Real>& sinogram, const View<Real>& slice, Real* work)> run;
+  Index work_length = 0;
+};
 
 template <class Real>
 Method<Real> filtered_back_projection(const Host& host, const Acquisition& scan);

@@ -118,8 +118,8 @@ class ThroughPseudopolar {
 
 template <class Real>
 Method<Real> through_pseudopolar(const Host& host, const Acquisition& scan) {
-  return std::bind_front(&ThroughPseudopolar<Real>::operator(),
-                         std::make_shared<ThroughPseudopolar<Real>>(host, scan));
+  const auto method = std::make_shared<ThroughPseudopolar<Real>>(host, scan);
+  return {[method](const auto& sinogram, const auto& slice, Real*) { (*method)(sinogram, slice); }};
 }
 
 template Method<float> through_pseudopolar(const Host&, const Acquisition&);

@@ -2,6 +2,7 @@
 #include <cmath>
 #include <vector>
 
+#include "radon/scan/logarithm.hpp"
 #include "radon/scan/smear.hpp"
 #include "support/testing.hpp"
 
@@ -35,6 +36,21 @@ TEMPLATE_TEST_CASE("back-projection interpolates linearly on every instruction s
     }
     INFO(target << ", " << angle);
     REQUIRE(worst < 256 * std::numeric_limits<TestType>::epsilon());
+  });
+}
+
+TEMPLATE_TEST_CASE("logarithms are right to rounding on every instruction set", "", float, double) {
+  std::vector<TestType> values(83);
+  for (size_t i = 0; i < values.size(); ++i)
+    values[i] = static_cast<TestType>(std::pow(0.31, i) * 40);
+  testing::for_each_vector_target([&](const char* target) {
+    std::vector<TestType> results = values;
+    negative_logarithm(std::span(results));
+    for (size_t i = 0; i < values.size(); ++i) {
+      INFO(target << ", " << values[i]);
+      REQUIRE(std::abs(results[i] / std::log(values[i]) + 1) <
+              8 * std::numeric_limits<TestType>::epsilon());
+    }
   });
 }
 
