@@ -68,6 +68,9 @@ class Checker {
       std::ranges::stable_sort(problems_, {}, [](const Diagnostic& problem) {
         return std::tuple(problem.location.line, problem.location.column);
       });
+      // An alias repeats a step's faults at one place.
+      const auto repeats = std::ranges::unique(problems_, {}, &Diagnostic::text);
+      problems_.erase(repeats.begin(), repeats.end());
       throw Failure(Status::wrong, problems_);
     }
     return {std::move(ordered), pipeline_.missing};

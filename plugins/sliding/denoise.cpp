@@ -81,7 +81,8 @@ Triple on_three_axes(const std::vector<Index>& list) {
   return values;
 }
 
-Filter filter_for(const Plan& plan, const Box& box) {
+Filter filter_for(const Plan& plan, Box box) {
+  if (box.shape[0] == open_length && plan.running()) box.shape[0] = plan.available(0, 4);
   Filter filter;
   const std::string axes = inner_axes(box, 3);
   if (axes.empty()) fail("a single value cannot be denoised");

@@ -111,7 +111,7 @@ def test_check_and_run_agree_when_any_line_is_dropped(job):
             + "".join(f"a{i}: &a{i} [*a{i - 1}, *a{i - 1}]\n" for i in range(1, 60)),
             "100000",
         ),
-        ("a: &a [*a]", "itself"),
+        ("a: &a [*a]", "contains it"),
         (b"version: 1\ndescription: caf\xe9\n", "UTF-8"),
     ],
     ids=["size", "depth", "great depth", "aliases", "cyclic alias", "latin-1"],

@@ -137,7 +137,11 @@ double Estimator::sigma_of(std::vector<Block> blocks) const {
   if (count >= std::max<size_t>(8, blocks.size() / 50)) blocks.resize(count);
   const size_t flattest = std::min(blocks.size(), std::max<size_t>(16, blocks.size() / 5));
   std::ranges::stable_sort(blocks, {}, &Block::low);
-  return median_sigma(std::span(blocks).first(flattest));
+  // Any further block that is no rougher than that much noise makes the median steadier.
+  const auto rest = std::span(blocks).subspan(flattest);
+  const double first = median_sigma(std::span(blocks).first(flattest));
+  const auto rough = std::ranges::upper_bound(rest, 1.1 * first * first, {}, &Block::low);
+  return median_sigma({blocks.data(), flattest + static_cast<size_t>(rough - rest.begin())});
 }
 
 std::vector<double> Estimator::sigmas() const {

@@ -21,7 +21,7 @@ def hologram(name):
 
 def run_pipeline(folder, name, given, words):
     """The pipeline's main output; the others are left in `folder`."""
-    pipeline = PIPELINES / f"holo_{name}.yaml"
+    pipeline = PIPELINES / f"holo-{name.replace('_', '-')}.yaml"
     sigloom("run", pipeline, f"input={given}", "output=result.tif", *words.split(), cwd=folder)
     return tifffile.imread(folder / "result.tif")
 

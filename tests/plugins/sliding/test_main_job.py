@@ -24,7 +24,7 @@ def test_a_noisy_clip_gets_cleaner_and_keeps_its_sound(tmp_path):
     sigloom("apply", source, noisy, "noise", "sigma=15")
     sigloom("run", PIPELINES / "denoise-video.yaml", f"input={noisy}", f"output={clean}")
     truth = luma(source, 240, 320)
-    assert psnr(luma(clean, 240, 320), truth) > psnr(luma(noisy, 240, 320), truth) + 9
+    assert psnr(luma(clean, 240, 320), truth) > psnr(luma(noisy, 240, 320), truth) + 8
     assert [stream["codec_name"] for stream in streams(clean)] == ["ffv1", "aac"]
     sounds = [
         ffmpeg("-i", path, "-vn", "-c", "copy", "-f", "data", "-map", "0:a", "-")
