@@ -129,8 +129,8 @@ Directions directions_in(const Plan& plan, const Plane& data) {
   const Index side = period / 2;
   const bool nested =
       box.rank == 5 && box.shape[0] == 3 && box.shape[1] == side + 1 && box.shape[2] == side + 1;
-  if (period % 4 != 1 || side < 2 || box.shape[box.rank - 2] != period || box.has('c') ||
-      !(nested || box.rank == 3)) {
+  if (period % 4 != 1 || side < 2 || box.shape[box.rank - 2] != period ||
+      !(nested || (box.rank == 3 && !box.has('c')))) {
     fail("the data is ", box.describe(), ", but an X-ray transform is 3 x (n+1) x (n+1) ",
          "projections, or a list of them, each (2n+1) x (2n+1) for an even n");
   }
@@ -242,7 +242,7 @@ void plan_backward(Plan& plan) {
   if (plan.running()) plan.tally(Tally::sum, slots);
   Task& task = plan.task().working_memory(
       0, (directions.listed.empty() ? 2 : 3) * fan_bytes(grid.side, result.type));
-  task.read(0, 0, result.type).whole(inner_axes(data.box, 2));
+  task.read(0, 0, result.type).whole(data.box.names().substr(data.box.rank - 2));
   directions.shape_tiles(task);
   if (!plan.running()) return;
   with_precision(result.type, [&]<class Real>() {

@@ -58,7 +58,7 @@ def test_adjoints_keep_inner_products(op, shape):
     x = noise(shape, kind=kind)
     forward = apply(x, f"radon.{op}")
     y = noise(forward.shape, 1, kind) - 0.5
-    back = apply(y, f"radon.{ADJOINT[op]}", size=shape, axes="spqyx" if op == "xray" else None)
+    back = apply(y, f"radon.{ADJOINT[op]}", size=shape)
     scale = np.linalg.norm(forward) * np.linalg.norm(y)
     assert abs(np.vdot(forward, y) - np.vdot(x, back)) < 1e-14 * scale
 
@@ -140,9 +140,7 @@ def test_uniform_weights_give_the_least_squares_solution(op, shape):
     matrix = np.array([SUMS[op](unit) for unit in units])
     data = noise(matrix.shape[1:])
     expected = np.linalg.lstsq(matrix.reshape(len(units), -1).T, data.ravel())[0]
-    result = apply(
-        data, f"radon.{INVERSE[op]}", weights="uniform", axes="spqyx" if op == "xray" else None
-    )
+    result = apply(data, f"radon.{INVERSE[op]}", weights="uniform")
     assert relative_error(result.ravel(), expected) < 1e-11
 
 
