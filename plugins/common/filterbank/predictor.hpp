@@ -1,0 +1,41 @@
+// Spline predictors, and the polynomial arithmetic from which every filter is generated.
+#pragma once
+
+#include <complex>
+#include <sigloom/sample_type.hpp>
+#include <string_view>
+#include <vector>
+
+namespace sigloom::filterbank {
+
+/// Coefficients by rising power. As a filter, one of odd length is centred on its middle term.
+using Polynomial = std::vector<long double>;
+using Root = std::complex<long double>;
+
+Polynomial multiply(const Polynomial& first, const Polynomial& second);
+Polynomial power(const Polynomial& base, int exponent);
+Polynomial scaled(Polynomial polynomial, long double factor);
+long double sum(const Polynomial& polynomial);
+/// The roots, which must be simple.
+std::vector<Root> roots(const Polynomial& polynomial);
+/// The real polynomial with these roots whose coefficients sum to 1.
+Polynomial from_roots(const std::vector<Root>& zeros);
+
+inline constexpr int highest_continuous_order = 24;
+inline constexpr int highest_discrete_order = 16;
+
+/// Interpolates the samples at multiples of a factor N by a spline: (1.35) and (1.50).
+struct Predictor {
+  /// The B-spline on the fine grid, scaled so that the taps at multiples of N sum to 1.
+  Polynomial spline;
+  /// Those taps are the product of (z + c + 1/z) / (c + 2) over these c.
+  std::vector<double> poles;
+};
+
+/// The number in a name such as "cs3", or 0 if the name is not `prefix` and a number.
+int order_after(std::string_view prefix, std::string_view name);
+/// Whether `name` is csP (a continuous spline) or dsM (a discrete one) of a supported order.
+bool is_spline(std::string_view name);
+Predictor spline_predictor(std::string_view name, int factor);
+
+}  // namespace sigloom::filterbank

@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(framelet LIBRARIES common_filterbank)

@@ -1,0 +1,273 @@
+#include "wavelet/codec.hpp"
+
+#include <bit>
+#include <cmath>
+#include <numeric>
+#include <sigloom/array.hpp>
+
+#include "wavelet/container.hpp"
+#include "wavelet/spiht.hpp"
+
+namespace sigloom::wavelet {
+namespace {
+
+/// What a payload states before its stream.
+struct Preamble {
+  Design design;
+  int levels = 0;
+  int bit_planes = 0;
+  float step = 1;
+  std::vector<float> means;
+
+  Layout layout() const { return {"zyx", levels, design.factor}; }
+};
+
+constexpr std::array<std::string_view, 5> families{"", "cs", "ds", "db", "cdf97"};
+
+/// The family in the top three bits, and the order below.
+char code_of(std::string_view name) {
+  if (name == "haar") name = "db1";
+  size_t family = families.size() - 1;
+  while (!name.starts_with(families[family])) --family;
+  return static_cast<char>(family << 5 | filterbank::order_after(families[family], name));
+}
+
+std::string name_for(std::uint8_t code) {
+  if (code >> 5 >= std::ssize(families)) return "?";
+  return concat(families[code >> 5], code % 32 > 0 ? std::to_string(code % 32) : "");
+}
+
+std::string spell(const Preamble& preamble) {
+  std::string bytes{code_of(preamble.design.name), code_of(preamble.design.update),
+                    static_cast<char>(preamble.design.factor << 6 | preamble.levels),
+                    static_cast<char>(preamble.bit_planes)};
+  put_word(bytes, std::bit_cast<std::uint32_t>(preamble.step));
+  for (const float mean : preamble.means) put_word(bytes, std::bit_cast<std::uint32_t>(mean));
+  return bytes;
+}
+
+Preamble parse_preamble(std::string_view bytes) {
+  const auto byte = [bytes](size_t index) { return static_cast<std::uint8_t>(bytes[index]); };
+  const auto number = [bytes](size_t offset) {
+    const auto value = std::bit_cast<float>(word_at(bytes.substr(offset)));
+    if (!std::isfinite(value)) fail("the .slw file is damaged: a frame's scale is not a number");
+    return value;
+  };
+  Preamble preamble{
+      {name_for(byte(0)), name_for(byte(1)), byte(2) >> 6}, byte(2) & 63, byte(3), number(4), {}};
+  for (size_t offset = 8; offset < bytes.size(); offset += 4) {
+    preamble.means.push_back(number(offset));
+  }
+  try {
+    check_design(preamble.design);
+  } catch (const Error&) {
+    fail("the .slw file is damaged: a frame names no known wavelet");
+  }
+  if (preamble.bit_planes > most_bit_planes || preamble.levels > 30) {
+    fail("the .slw file is damaged: a frame has too many levels or bit planes");
+  }
+  return preamble;
+}
+
+std::vector<View<float>> components_of(const Frame& frame) {
+  std::vector<View<float>> components;
+  for (const View<float>& plane : frame) {
+    for (Index c = 0; c < plane.size('c'); ++c) components.push_back(plane.slice('c', c));
+  }
+  return components;
+}
+
+/// Turns the first three channels of an RGB picture to brightness and two differences, or back.
+/// The turn is orthonormal, so that errors weigh the same on both sides.
+void turn_colors(const Dataset& picture, const View<float>& plane, bool back) {
+  if (plane.size('c') < 3 || picture.metadata.text("color.model", "rgb") != "rgb") return;
+  constexpr float third = 0.57735026919F;
+  constexpr float half = 0.70710678119F;
+  constexpr float sixth = 0.40824829046F;
+  using Matrix = std::array<float, 9>;
+  const Matrix m = back ? Matrix{third, half, sixth, third, 0, -2 * sixth, third, -half, sixth}
+                        : Matrix{third, third, third, half, 0, -half, sixth, -2 * sixth, sixth};
+  const auto turn = [m](Index length, float* first, float* second, float* last) {
+    for (Index i = 0; i < length; ++i) {
+      const float a = first[i];
+      const float b = second[i];
+      const float c = last[i];
+      first[i] = m[0] * a + m[1] * b + m[2] * c;
+      second[i] = m[3] * a + m[4] * b + m[5] * c;
+      last[i] = m[6] * a + m[7] * b + m[8] * c;
+    }
+  };
+  for_each_row(turn, plane.slice('c', 0), plane.slice('c', 1), plane.slice('c', 2));
+}
+
+void add_constant(const View<float>& component, float constant) {
+  const auto add = [constant](Index length, float* row) {
+    for (Index i = 0; i < length; ++i) row[i] += constant;
+  };
+  for_each_row(add, component);
+}
+
+float mean_of(const View<float>& component) {
+  double sum = 0;
+  const auto add = [&sum](Index length, const float* row) {
+    sum += std::accumulate(row, row + length, 0.0);
+  };
+  for_each_row(add, component);
+  return static_cast<float>(sum / static_cast<double>(component.box.count()));
+}
+
+void round_to_source(const Plane& plane, const View<float>& samples) {
+  if (!is_integer(plane.source_type) || size_of(plane.source_type) > 2) return;
+  const auto lowest = static_cast<float>(plane.source_range().first);
+  const auto highest = static_cast<float>(plane.source_range().second);
+  const auto round = [lowest, highest](Index length, float* row) {
+    constexpr float shifter = 0x1.8p23F;  // adding it drops the fraction
+    for (Index i = 0; i < length; ++i) {
+      const float rounded = row[i] + shifter - shifter;
+      const float above = rounded > lowest ? rounded : lowest;
+      row[i] = above < highest ? above : highest;
+    }
+  };
+  for_each_row(round, samples);
+}
+
+struct FrameBuffer {
+  std::vector<Array<float>> planes;
+  Frame views;
+
+  explicit FrameBuffer(const Dataset& picture) {
+    for (const Plane& plane : picture.planes) views.push_back(planes.emplace_back(frame_box(plane)));
+  }
+};
+
+/// Codes a frame with one wavelet.
+struct Trial {
+  const Dataset& picture;
+  const SourceFrame& source;
+  const Design& design;
+  int levels;
+  const Loop& loop;
+
+  std::string encode(Index limit) const {
+    const FrameBuffer buffer(picture);
+    for (size_t i = 0; i < source.size(); ++i) {
+      copy(source[i], buffer.views[i]);
+      turn_colors(picture, buffer.views[i], false);
+    }
+    Preamble preamble{design, levels, 0, 1, {}};
+    const Bank bank(design);
+    const std::vector<View<float>> components = components_of(buffer.views);
+    for (const View<float>& component : components) {
+      add_constant(component, -preamble.means.emplace_back(mean_of(component)));
+      forward<float>(bank, preamble.layout(), component, component, loop);
+    }
+    Forest forest(components, preamble.layout(), Norms(bank, true));
+    const float largest = forest.largest();
+    // Integers come back exactly long before steps of 1/8.
+    const bool whole = std::ranges::all_of(picture.planes, is_integer, &Plane::source_type);
+    preamble.step = std::max(largest / (0x1p24F - 2), whole ? 0.125F : 1e-36F);
+    preamble.bit_planes = std::bit_width(static_cast<std::uint32_t>(largest / preamble.step));
+    forest.quantize(preamble.step);
+    const std::string bytes = spell(preamble);
+    return bytes + encode_trees(forest, preamble.bit_planes, limit - bytes.size(), loop);
+  }
+
+  double error(std::string_view payload) const {
+    const FrameBuffer buffer(picture);
+    decode_frame(picture, payload, buffer.views, loop);
+    double squares = 0;
+    Index count = 0;
+    const auto add = [&](Index length, const float* decoded, const float* original) {
+      for (Index i = 0; i < length; ++i) {
+        const double difference = double{decoded[i]} - original[i];
+        squares += difference * difference;
+      }
+      count += length;
+    };
+    for (size_t i = 0; i < source.size(); ++i) for_each_row(add, buffer.views[i], source[i]);
+    return squares / static_cast<double>(count);
+  }
+
+  /// The shortest prefix whose decoded picture has at most this error, found by bisection.
+  std::string encode_to_error(double target, Index limit) const {
+    Index too_few = preamble_length(picture) - 1;
+    Index length = std::min(too_few + 64 + source[0].box.count() / 32, limit);
+    std::string payload = encode(length);
+    while (error(payload) > target) {
+      if (std::ssize(payload) < length || length == limit) return payload;
+      too_few = std::exchange(length, std::min(3 * length, limit));
+      payload = encode(length);
+    }
+    while (std::ssize(payload) - too_few > 1) {
+      const Index middle = std::midpoint(too_few, std::ssize(payload));
+      if (error(std::string_view(payload).substr(0, middle)) > target) {
+        too_few = middle;
+      } else {
+        payload.resize(middle);
+      }
+    }
+    return payload;
+  }
+};
+
+}  // namespace
+
+Index preamble_length(const Dataset& picture) {
+  Index length = 8;
+  for (const Plane& plane : picture.planes) length += 4 * plane.box.size('c');
+  return length;
+}
+
+int most_levels(const Dataset& picture, int factor) {
+  const Box box = frame_box(picture.planes[0]);
+  int levels = 0;
+  for (Index length = std::max({box.shape[1], box.shape[2], box.shape[3]}); length > 1; ++levels) {
+    length = divide_up(length, factor);
+  }
+  return levels;
+}
+
+CodedFrame encode_frame(const Dataset& picture, const SourceFrame& frame, const Coding& coding,
+                        const Loop& loop) {
+  CodedFrame best;
+  double lowest_cost = 0;
+  for (size_t index = 0; index < coding.designs.size(); ++index) {
+    const Design& design = coding.designs[index];
+    const int most = most_levels(picture, design.factor);
+    const int usual = std::max(most - (design.factor == 2 ? 3 : 2), 1);
+    const int levels = std::min(coding.levels > 0 ? coding.levels : usual, most);
+    const Trial trial{picture, frame, design, levels, loop};
+    std::string payload = coding.error > 0 ? trial.encode_to_error(coding.error, coding.limit)
+                                           : trial.encode(coding.limit);
+    const bool by_error = coding.error <= 0 && coding.designs.size() > 1;
+    const double cost = by_error ? trial.error(payload) : static_cast<double>(payload.size());
+    if (index > 0 && cost >= lowest_cost) continue;
+    lowest_cost = cost;
+    best = {std::move(payload), index};
+  }
+  return best;
+}
+
+void decode_frame(const Dataset& picture, std::string_view payload, const Frame& frame,
+                  const Loop& loop) {
+  for (const View<float>& plane : frame) {
+    for_each_row([](Index length, float* row) { std::fill_n(row, length, 0.0F); }, plane);
+  }
+  const Index start = preamble_length(picture);
+  if (std::ssize(payload) < start) return;
+  const Preamble preamble = parse_preamble(payload.substr(0, start));
+  const Bank bank(preamble.design);
+  const std::vector<View<float>> components = components_of(frame);
+  decode_trees(Forest(components, preamble.layout(), Norms(bank, true)), preamble.bit_planes,
+               preamble.step, payload.substr(start), loop);
+  for (size_t i = 0; i < components.size(); ++i) {
+    inverse(bank, preamble.layout(), components[i], loop);
+    add_constant(components[i], preamble.means[i]);
+  }
+  for (size_t i = 0; i < frame.size(); ++i) {
+    turn_colors(picture, frame[i], true);
+    round_to_source(picture.planes[i], frame[i]);
+  }
+}
+
+}  // namespace sigloom::wavelet
