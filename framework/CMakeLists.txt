@@ -8,7 +8,7 @@ find_package(yaml-cpp CONFIG REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 
 file(GLOB sources CONFIGURE_DEPENDS
-  files/*.cpp pipeline/*.cpp plan/*.cpp plugins/*.cpp report/*.cpp run/*.cpp)
+  batch/*.cpp cluster/*.cpp files/*.cpp pipeline/*.cpp plan/*.cpp plugins/*.cpp report/*.cpp run/*.cpp)
 add_library(sigloom_framework STATIC ${sources})
 target_include_directories(sigloom_framework PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(sigloom_framework
@@ -31,6 +31,21 @@ target_precompile_headers(sigloom_commands REUSE_FROM sigloom_precompiled)
 add_executable(sigloom)
 target_link_libraries(sigloom PRIVATE sigloom_commands)
 install(TARGETS sigloom RUNTIME DESTINATION bin)
+
+# A library of its own, so that a plain run never loads MPI and the program does not depend on it.
+option(SIGLOOM_MPI "Build for several machines, if MPI is installed" ON)
+if(SIGLOOM_MPI)
+  find_package(MPI COMPONENTS C)
+endif()
+if(SIGLOOM_MPI AND MPI_C_FOUND)
+  add_library(sigloom_mpi MODULE cluster/mpi/transport.cpp)
+  target_include_directories(sigloom_mpi PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
+  target_link_libraries(sigloom_mpi PRIVATE MPI::MPI_C)
+  target_compile_definitions(sigloom_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
+  set_target_properties(sigloom_mpi PROPERTIES
+    PREFIX "" OUTPUT_NAME mpi LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/sigloom)
+  install(TARGETS sigloom_mpi LIBRARY DESTINATION lib/sigloom)
+endif()
 
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/sigloom)
 file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/${SIGLOOM_PIPELINE_FOLDER}

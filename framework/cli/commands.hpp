@@ -23,6 +23,7 @@ std::span<const Command> commands();
 
 Status run_command(const Options& options, Registry& registry);
 Status apply_command(const Options& options, Registry& registry);
+Status batch_command(const Options& options, Registry& registry);
 Status compare_command(const Options& options, Registry& registry);
 Status check_command(const Options& options, Registry& registry);
 Status graph_command(const Options& options, Registry& registry);

@@ -41,7 +41,7 @@ void write_text_file(const std::string& path, const std::string& text,
   FileSet taken;
   for (const std::string& input : inputs) taken.add(input);
   try {
-    Staging staging(path, taken, true);
+    Staging staging(path, taken);
     std::ofstream file(staging.stage(path), std::ios::binary);
     file << text;
     file.close();

@@ -17,6 +17,8 @@ std::span<const Command> commands() {
       Command{"apply", "IN OUT [op [name=value ...] ...]",
               "Run a chain of ops on one file; IN or OUT may be 'none'", 2, many, true,
               apply_command},
+      Command{"batch", "PIPELINE --inputs GLOB... --outputs TEMPLATE [name=value ...]",
+              "Run a pipeline on many files; run it again to resume", 1, many, true, batch_command},
       Command{"check", "PIPELINE [name=value ...]",
               "List every error; with inputs given, also shapes and peak memory", 1, many, true,
               check_command},

@@ -32,6 +32,53 @@ void add_running_options(CLI::App& app, Options& options) {
   app.add_flag("--oracle", options.oracle, "Use the plain executor: one thread, no tiles");
   app.add_option("--trace", options.trace, "Write a Chrome trace of slabs and steps")
       ->type_name("FILE");
+  app.add_flag("--no-mpi", options.alone, "Work alone, even under mpirun or srun");
+}
+
+void add_batch_options(CLI::App& app, BatchOptions& batch) {
+  app.add_option("--inputs", batch.patterns, "Files, or quoted globs; ** stands for any folders")
+      ->type_name("GLOB");
+  app.add_option("--list", batch.list, "A file of input names, one a line or separated by NUL")
+      ->type_name("FILE");
+  app.add_option("--outputs", batch.outputs, "With {dir}, {stem}, {ext}, {name} and swept params")
+      ->type_name("TEMPLATE");
+  app.add_option("--sweep", batch.sweeps, "Run each value, as in sigma=5,10,20; repeat to combine")
+      ->type_name("NAME=LIST")
+      ->allow_extra_args(false);
+  app.add_option("--results", batch.results, "Write a row for each job, as .csv or .jsonl")
+      ->type_name("FILE");
+  app.add_option("--timeout", batch.timeout, "End a job that takes longer")
+      ->check(CLI::Range(1e-3, 1e9).description(""))
+      ->type_name("SECONDS");
+  app.add_option("--shard", batch.shard, "Do only share I of N, counted from 0")->type_name("I/N");
+  app.add_flag("--force", batch.force, "Redo what is up to date");
+  app.add_flag("--dry-run", batch.dry_run, "List what would be done");
+}
+
+/// Takes the words after each `--inputs`, up to the next option or name=value. CLI11 would read a
+/// glob in brackets as a list.
+std::vector<std::string> take_inputs(std::vector<std::string>& words) {
+  const auto is_input = [](const std::string& word) {
+    const size_t end = word.find_first_of("=/.*?[");
+    const bool assigns = end != std::string::npos && word[end] == '=';
+    std::error_code ignored;
+    return (!word.starts_with('-') && !assigns) || std::filesystem::exists(word, ignored);
+  };
+  std::vector<std::string> inputs;
+  std::vector<std::string> rest;
+  bool listing = false;
+  for (const std::string& word : words) {
+    listing = listing && is_input(word);
+    if (listing || word.starts_with("--inputs=")) {
+      inputs.push_back(listing ? word : word.substr(word.find('=') + 1));
+    } else if (word == "--inputs") {
+      listing = true;
+    } else {
+      rest.push_back(word);
+    }
+  }
+  words = rest;
+  return inputs;
 }
 
 std::vector<std::string> option_names(const CLI::App& app) {
@@ -106,8 +153,14 @@ std::optional<Options> parse_options(int count, const char* const* arguments) {
   if (command->name == "apply") {
     app.add_flag("--print", options.print, "Print the equivalent pipeline file, and run nothing");
   }
+  std::vector<std::string> words(arguments + 2, arguments + count);
+  if (command->name == "batch") {
+    add_batch_options(app, options.batch);
+    options.batch.patterns = take_inputs(words);
+  }
+  std::ranges::reverse(words);  // as CLI11 wants them
   try {
-    app.parse(count - 1, arguments + 1);
+    app.parse(words);
   } catch (const CLI::CallForHelp&) {
     std::cout << app.help();
     return std::nullopt;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "batch/options.hpp"
 #include "run/context.hpp"
 
 namespace sigloom::framework {
@@ -23,6 +24,8 @@ struct Options {
   bool quiet = false;
   bool oracle = false;
   bool print = false;
+  bool alone = false;
+  BatchOptions batch;
 
   Settings settings() const;
 };

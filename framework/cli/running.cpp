@@ -4,6 +4,7 @@
 
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cluster/cluster.hpp"
 #include "pipeline/library.hpp"
 #include "report/json.hpp"
 #include "report/text.hpp"
@@ -23,15 +24,20 @@ Report run_pipeline(const Description& pipeline, const Options& options, Registr
   const Graph graph = check(pipeline, registry);
   Settings settings = options.settings();
   if (!file.empty()) settings.protected_files.push_back(file);
-  ProgressLine line(!options.quiet);
+  const std::unique_ptr<Cluster> cluster = options.alone ? nullptr : Cluster::join();
+  if (cluster) cluster->share_machine(settings);
+  if (cluster && cluster->all_same(to_yaml(pipeline))) settings.part = cluster->part();
+  ProgressLine line(!options.quiet && settings.part.index == 0);
   settings.progress = [&line](const Progress& progress) { line.show(progress); };
   Report report = run(graph, registry, settings);
   line.clear();
+  if (settings.part.index > 0) return report;
 
   if (!options.quiet) print_warnings(list_warnings(report));
-  std::vector<std::string> taken = report.inputs;
-  taken.insert(taken.end(), report.outputs.begin(), report.outputs.end());
-  taken.push_back(file);
+  std::vector<std::string> taken{file};
+  for (const auto* files : {&report.inputs, &report.outputs}) {
+    for (const FileStamp& stamp : *files) taken.push_back(stamp.path);
+  }
   if (!options.trace.empty()) write_text_file(options.trace, chrome_trace(report), taken);
   const auto show = writes_to_standard_output(graph) ? print_aside : print;
   if (options.json) {
@@ -73,7 +79,9 @@ Status compare_command(const Options& options, Registry& registry) {
   words.insert(words.begin(), "compare");
   Description pipeline = pipeline_from_words(options.words[0], "none", words);
   pipeline.steps.back().set("reference", Node::scalar(options.words[1]));
-  const Report report = run_pipeline(pipeline, options, registry);
+  Options alone = options;
+  alone.alone = true;
+  const Report report = run_pipeline(pipeline, alone, registry);
   if (options.json) return Status::done;
   const auto step = std::ranges::find(report.steps, "compare", &StepReport::op);
   for (const auto& [key, value] : step->results.entries()) {

@@ -40,11 +40,14 @@ class StagedOutput : public Output {
         options_(format_options(call.step(), format)) {}
 
   void begin(const FileSet& inputs) override {
-    staging_.emplace(path_, inputs, call_.context().settings().part.index == 0);
+    using enum Staging::Role;
+    const Settings& settings = call_.context().settings();
+    const Staging::Role role = settings.waits_for_outputs ? patient_owner : owner;
+    staging_.emplace(path_, inputs, settings.part.index == 0 ? role : guest);
     about_the_file([&] { require_space(staging_->stage(path_)); });
   }
-  std::vector<std::string> commit() override {
-    std::vector<std::string> files;
+  std::vector<FileStamp> commit() override {
+    std::vector<FileStamp> files;
     about_the_file([&] { files = staging_.value().commit(); });
     staging_.reset();
     return files;
@@ -62,7 +65,7 @@ class StagedOutput : public Output {
   void require_space(const fs::path& staged) const {
     if (dataset.slice_count() == open_length || is_pipe(path_)) return;
     const Index bytes = Storage(dataset, true).bytes({0, dataset.slice_count()});
-    if (bytes < Index{1} << 30) return;
+    if (bytes < Index{1} << 30 || call_.context().settings().part.index > 0) return;
     const fs::space_info disk = fs::space(staged.parent_path());
     if (disk.capacity == 0 || std::cmp_less(bytes / 200, disk.available)) return;
     fail("the data takes ", describe_bytes(bytes), ", but the disk has only ",
@@ -210,7 +213,8 @@ std::unique_ptr<Output> choose_output(Call& call, const Dataset& wanted, Registr
   std::string path = parameters.text("path");
   if (path.starts_with(array_prefix)) return std::make_unique<ArrayOutput>(wanted);
   const sigloom_format& format = choose_writer(call.step(), wanted.kind, registry);
-  if (const std::optional<NumberedName> name = NumberedName::parse(path)) {
+  const std::optional<NumberedName> name = NumberedName::parse(path);
+  if (name && path != call.context().settings().literal_output) {
     const Box& box = wanted.planes[0].box;
     if (wanted.sliceable() &&
         (inner_axes(box).size() > 2 || (box.rank > 1 && box.axes[0] == 't'))) {

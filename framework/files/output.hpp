@@ -23,7 +23,7 @@ class Output {
   virtual void write(Span span, SlabData data) = 0;
   virtual void close() {}
   /// Returns the files that now exist.
-  virtual std::vector<std::string> commit() { return {}; }
+  virtual std::vector<FileStamp> commit() { return {}; }
   virtual std::optional<HeldArray> array() const { return std::nullopt; }
 
   Dataset dataset;

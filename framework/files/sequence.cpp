@@ -3,6 +3,7 @@
 #include <fnmatch.h>
 
 #include <algorithm>
+#include <cctype>
 #include <charconv>
 #include <filesystem>
 
@@ -76,6 +77,7 @@ std::optional<NumberedName> NumberedName::parse(const std::string& path) {
     const size_t end = path.find_first_not_of(digits, at + 1);
     const bool padded = end - at >= 3 && end - at <= 4 && path[at + 1] == '0';
     if (end == std::string::npos || path[end] != 'd' || (end != at + 1 && !padded)) continue;
+    if (std::isalpha(path[end + 1] & 0xff) != 0) continue;  // as in 50%done.png
     return NumberedName{path.substr(0, at), path.substr(end + 1),
                         padded ? std::stoul(path.substr(at + 1, end - at - 1)) : 0};
   }

@@ -38,19 +38,15 @@ fs::path resolved(std::string path) {
 }
 
 std::string folder_name(const std::string& output) {
-  std::uint64_t hash = 0xcbf29ce484222325;  // FNV-1a, which is the same in every release
-  for (const char letter : resolved(output).filename().string()) {
-    hash = (hash ^ static_cast<unsigned char>(letter)) * 0x100000001b3;
-  }
-  return fmt::format(".sigloom-{:016x}.tmp", hash);
+  return fmt::format(".sigloom-{:016x}.tmp", hash_of(resolved(output).filename().string()));
 }
 
 /// A descriptor that holds the folder's lock, or -1 with `errno` set.
-int lock_folder(const fs::path& folder) {
+int lock_folder(const fs::path& folder, bool wait) {
   const int lock = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
   if (lock < 0) return -1;
   // A file system without locks gives another error, and is used all the same.
-  const bool busy = ::flock(lock, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  const bool busy = ::flock(lock, LOCK_EX | (wait ? 0 : LOCK_NB)) != 0 && errno == EWOULDBLOCK;
   struct stat status{};
   if (!busy && ::fstat(lock, &status) == 0 && status.st_nlink > 0) return lock;
   ::close(lock);
@@ -93,8 +89,8 @@ bool FileSet::contains(const std::string& path) const {
   return ::stat(path.c_str(), &status) == 0 && identities_.contains({status.st_dev, status.st_ino});
 }
 
-Staging::Staging(std::string output, const FileSet& inputs, bool owner)
-    : output_(std::move(output)), inputs_(inputs), owner_(owner) {}
+Staging::Staging(std::string output, const FileSet& inputs, Role role)
+    : output_(std::move(output)), inputs_(inputs), role_(role) {}
 
 Staging::~Staging() {
   for (const auto& [parent, folder] : folders_) {
@@ -109,14 +105,15 @@ Staging::~Staging() {
 
 Staging::Folder Staging::open_folder(const fs::path& parent) const {
   Folder folder{parent / folder_name(output_)};
-  if (!owner_) return folder;
+  if (role_ == Role::guest) return folder;
   std::error_code error;
   fs::create_directories(parent, error);
   bool fresh = false;
   // The run that holds the folder may remove it between these two calls.
   for (int attempt = 0; attempt < 100 && folder.lock < 0 && !error; ++attempt) {
     fresh = ::mkdir(folder.path.c_str(), 0777) == 0;
-    if (fresh || errno == EEXIST) folder.lock = lock_folder(folder.path);
+    if (fresh || errno == EEXIST)
+      folder.lock = lock_folder(folder.path, role_ == Role::patient_owner);
     if (folder.lock < 0 && errno == EWOULDBLOCK) fail("another run is writing this output");
     if (folder.lock < 0 && errno != ENOENT) error.assign(errno, std::generic_category());
   }
@@ -141,15 +138,17 @@ std::string Staging::stage(const std::string& path) {
   return found->second.path / target.filename();
 }
 
-std::vector<std::string> Staging::commit() {
-  std::vector<std::string> paths;
+std::vector<FileStamp> Staging::commit() {
+  std::vector<FileStamp> stamps;
   for (const auto& [parent, folder] : folders_) {
     if (folder.lock < 0) continue;
     for (const fs::path& made : contents(folder.path)) {
-      move_into_place(made, paths.emplace_back(parent / made.filename()));
+      // Stamped here, where no other run can have replaced it.
+      FileStamp& stamp = stamps.emplace_back(stamp_of(made));
+      move_into_place(made, stamp.path = parent / made.filename());
     }
   }
-  return paths;
+  return stamps;
 }
 
 void Staging::abandon_all() {
@@ -160,7 +159,7 @@ void Staging::abandon_all() {
 
 void clear_staging(const std::string& output) {
   const fs::path folder = resolved(output).parent_path() / folder_name(output);
-  const int lock = lock_folder(folder);
+  const int lock = lock_folder(folder, false);
   if (lock < 0) return;
   std::error_code ignored;
   fs::remove_all(folder, ignored);

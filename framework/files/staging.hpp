@@ -11,6 +11,8 @@
 #include <utility>
 #include <vector>
 
+#include "files/stamp.hpp"
+
 namespace sigloom::framework {
 
 /// Files by identity, so that links and other spellings of a name do not hide them.
@@ -27,16 +29,20 @@ class FileSet {
 /// what a killed one left, and it is locked, so two runs cannot mix their files.
 class Staging {
  public:
-  /// A process that is not the `owner` only adds files to a folder that the owner has made.
-  Staging(std::string output, const FileSet& inputs, bool owner);
+  enum class Role {
+    owner,
+    patient_owner,  // waits for another run that writes the same output, instead of failing
+    guest           // only adds files to the folder that another process owns
+  };
+  Staging(std::string output, const FileSet& inputs, Role role = Role::owner);
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
   ~Staging();
 
   /// The name under which to make `path`. A pipe or device keeps its own. Safe on many threads.
   std::string stage(const std::string& path);
-  /// Moves all that was made into place, and returns the final paths.
-  std::vector<std::string> commit();
+  /// Moves all that was made into place, and returns its stamps under the final paths.
+  std::vector<FileStamp> commit();
 
   /// Removes the folders of every output in progress, for a process that is about to die.
   static void abandon_all();
@@ -50,7 +56,7 @@ class Staging {
 
   std::string output_;
   const FileSet& inputs_;
-  bool owner_;
+  Role role_;
   std::mutex mutex_;
   std::map<std::filesystem::path, Folder> folders_;  // by the folder that each stands in
 };

@@ -144,6 +144,20 @@ Index choose_tilings(const Steps& steps, Stage& stage) {
   return largest;
 }
 
+/// One member's share, roughly: its tiles, and its outputs in flight or kept.
+Index memory_of(const Step& step, const Member& member, const Stage& stage) {
+  Index bytes = 0;
+  for (const Tiling& tiling : member.tilings) bytes = std::max(bytes, tiling.bytes * stage.lanes);
+  const Index in_flight = stage.thickness * static_cast<Index>(stage.slabs_in_flight);
+  for (size_t port = 0; port < member.routes.size(); ++port) {
+    const Storage& storage = *member.storages[port];
+    if (member.routes[port] == Route::kept) bytes += storage.bytes(kept_span(step, member, port));
+    if (member.routes[port] == Route::slabs)
+      bytes += storage.bytes({0, std::min(in_flight, step.slices)});
+  }
+  return bytes;
+}
+
 /// Returns the stage's peak, with what steps reserve and what is kept whole.
 Index fit_stage(const Steps& steps, Stage& stage, Index reserved, Index kept) {
   const Index fixed = reserved + kept;
@@ -176,6 +190,7 @@ Index fit_stage(const Steps& steps, Stage& stage, Index reserved, Index kept) {
   Index tiles = 0;
   for (const Member& member : stage.members) {
     const Step& step = steps[member.step];
+    step.call->planned_memory = memory_of(step, member, stage);
     for (size_t task = 0; task < member.tilings.size(); ++task) {
       tiles += std::min<Index>(member.tilings[task].count(step.tasks()[task].domain), stage.lanes);
     }

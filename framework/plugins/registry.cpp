@@ -194,6 +194,13 @@ std::map<std::string, fs::path> Registry::loaded_files() {
   return files;
 }
 
+fs::path Registry::file_of(const std::string& name) {
+  const std::scoped_lock lock(mutex_);
+  const auto found = entries_.find(name);
+  if (found == entries_.end()) return {};
+  return found->second.files.empty() ? found->second.file : found->second.files[0];
+}
+
 std::vector<std::string> Registry::take_warnings() {
   const std::scoped_lock lock(mutex_);
   return std::exchange(warnings_, {});

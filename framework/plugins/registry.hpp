@@ -45,6 +45,8 @@ class Registry {
   void add(const sigloom_plugin& plugin);
   /// The files of the plugins loaded so far, by name.
   std::map<std::string, std::filesystem::path> loaded_files();
+  /// The file that the plugin `name` is or would be loaded from; empty if there is none.
+  std::filesystem::path file_of(const std::string& name);
   /// Those since the last call.
   std::vector<std::string> take_warnings();
 

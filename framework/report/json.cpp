@@ -94,6 +94,7 @@ Json to_json(const Report& report) {
     item["id"] = step.id;
     item["op"] = step.op;
     item["seconds"] = step.seconds;
+    item["memory"] = step.memory;
     item["results"] = to_json(step.results);
     item["warnings"] = step.warnings;
     item["outputs"] = Json::object();

@@ -91,6 +91,7 @@ class Call : public sigloom_step {
   std::vector<std::string> other_files;
   Index reserved = 0;
   Index granule = 1;
+  Index planned_memory = 0;  // for reports
 
   /// The services that are open to the plugin just now.
   std::function<void(size_t port, size_t plane, const AnyView& into)> sample;

@@ -25,7 +25,7 @@ StepReport report_on(const Step& step) {
   report.seconds = step.call->seconds();
   report.results = step.call->results();
   report.warnings = step.call->warnings();
-  report.bytes = step.reserved();
+  report.memory = step.reserved() + step.call->planned_memory;
   for (size_t port = 0; port < step.outputs.size(); ++port) {
     if (step.outputs[port].planes.empty()) continue;
     report.outputs.emplace_back(step.checked.op->outputs[port]->name, step.outputs[port]);
@@ -67,7 +67,7 @@ class Job {
     together([&] {
       check();
       for (const Step& step : steps_) {
-        if (step.input && context_.settings().oracle) step.input->spool();
+        if (step.input) admit(*step.input);
         if (step.output && context_.settings().part.count > 1) require_parts(step);
       }
       plan();
@@ -79,7 +79,7 @@ class Job {
     context_.poll();
     for (const Step& step : steps_) {
       if (!step.output) continue;
-      for (std::string& file : step.output->commit()) outputs_.push_back(std::move(file));
+      for (FileStamp& file : step.output->commit()) outputs_.push_back(std::move(file));
     }
   }
 
@@ -87,14 +87,12 @@ class Job {
     Report report;
     for (const Step& step : steps_) {
       report.steps.push_back(report_on(step));
-      if (step.input) {
-        report.inputs.insert(report.inputs.end(), step.input->files.begin(),
-                             step.input->files.end());
-      }
+
       if (auto array = step.output && executor_ ? step.output->array() : std::nullopt) {
         report.arrays[step.checked.parameters.text("path").substr(array_prefix.size())] = *array;
       }
     }
+    report.inputs = inputs_;
     report.outputs = outputs_;
     report.threads = context_.settings().threads;
     report.budget = context_.settings().memory;
@@ -107,6 +105,13 @@ class Job {
   int threads() const { return context_.settings().threads; }
 
  private:
+  void admit(Input& input) {
+    const Index most = context_.settings().most_samples;
+    if (most > 0 && input.dataset.planes[0].box.count() > most) throw TooLarge();
+    if (context_.settings().oracle) input.spool();
+    for (const std::string& file : input.files) inputs_.push_back(stamp_of(file));
+  }
+
   static void require_parts(const Step& step) {
     if (step.output->takes_parts && step.streams && step.slices != open_length) return;
     throw Failure(Status::wrong,
@@ -131,7 +136,8 @@ class Job {
   Planner planner_;
   Steps steps_;
   std::unique_ptr<Executor> executor_;
-  std::vector<std::string> outputs_;
+  std::vector<FileStamp> inputs_;
+  std::vector<FileStamp> outputs_;
 };
 
 template <class Body>

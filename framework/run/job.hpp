@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "files/stamp.hpp"
 #include "pipeline/check.hpp"
 #include "run/context.hpp"
 
@@ -19,7 +20,7 @@ struct StepReport {
   /// By port; for a `write`, what it stores.
   std::vector<std::pair<std::string, Dataset>> outputs;
   double seconds = 0;
-  Index bytes = 0;  // reserved, and of one tile
+  Index memory = 0;  // as planned: what it reserves, its slabs and kept outputs, and its tiles
   Values results;
   std::vector<std::string> warnings;
 };
@@ -31,11 +32,13 @@ struct Report {
   Index budget = 0;
   Index planned_memory = 0;
   Index planned_scratch = 0;
-  std::vector<std::string> inputs;  // files
-  std::vector<std::string> outputs;
+  std::vector<FileStamp> inputs;  // as they were before the run
+  std::vector<FileStamp> outputs;
   std::map<std::string, HeldArray> arrays;  // what was written to `array:NAME`
   std::vector<TraceEvent> trace;
 };
+
+class TooLarge : public std::exception {};
 
 /// Reads headers only: shapes, types, and the memory that a run would take.
 Report outline(const Graph& graph, Registry& registry, Settings settings);

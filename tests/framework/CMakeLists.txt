@@ -1,0 +1,1 @@
+sigloom_add_plugin(faulty SOURCES faulty.cpp FOLDER ${PROJECT_BINARY_DIR}/tests/faulty)
