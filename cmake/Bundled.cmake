@@ -24,6 +24,8 @@ function(sigloom_library name)
   target_precompile_headers(${name} REUSE_FROM sigloom_precompiled)
 endfunction()
 
+add_custom_target(plugins)
+
 # sigloom_bundled_plugin(NAME [LIBRARIES target...] [EXTENSIONS png...]): the plugin NAME from
 # every source below the current folder. All but plugin.cpp also form the static library
 # NAME_code, which tests link.
@@ -45,6 +47,7 @@ function(sigloom_bundled_plugin name)
     target_link_libraries(${name}_plugin PRIVATE ${plugin_LIBRARIES})
   endif()
 
+  add_dependencies(plugins ${name}_plugin)
   install(TARGETS ${name}_plugin LIBRARY DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
   install(FILES ${folder}/${name}.extensions DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
 endfunction()

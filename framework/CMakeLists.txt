@@ -44,6 +44,7 @@ if(SIGLOOM_MPI AND MPI_C_FOUND)
   target_compile_definitions(sigloom_mpi PRIVATE OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX)
   set_target_properties(sigloom_mpi PROPERTIES
     PREFIX "" OUTPUT_NAME mpi LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/sigloom)
+  add_dependencies(plugins sigloom_mpi)
   install(TARGETS sigloom_mpi LIBRARY DESTINATION lib/sigloom)
 endif()
 
