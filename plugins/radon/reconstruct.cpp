@@ -36,7 +36,7 @@ Dataset describe_slices(const Plan& plan, const Scan& scan) {
 Index declare_memory(const Plan& plan, const Scan& scan, Index sample_bytes) {
   const Index sinogram = scan.angles() * (scan.width() + 1) * sample_bytes;
   const Index slice = (scan.width() + 1) * (scan.width() + 1) * sample_bytes;
-  if (plan.is("method", "fbp")) return 2 * sinogram + 512 * scan.angles() * sample_bytes;
+  if (plan.is("method", "fbp")) return sinogram + 256 * scan.angles() * sample_bytes;
   if (plan.is("method", "fourier")) return 18 * sinogram + 3 * slice;
   plan.host().reserve(10 * sinogram + 2 * slice);
   return 3 * sinogram + 7 * slice;

@@ -4,49 +4,58 @@
 namespace sigloom::radon {
 namespace {
 
+/// Shifting the projections by a fraction of a column would ring at sharp edges, so the filter
+/// moves them by whole columns and the interpolation takes up the rest.
+Detector on_whole_column(Detector detector) {
+  detector.center = std::floor(detector.center);
+  return detector;
+}
+
 template <class Real>
 class BackProjection {
  public:
   BackProjection(const Host& host, const Acquisition& scan)
       : host_(host),
         radius_(scan.detector.radius()),
-        filter_(host, scan.detector, radius_, true, scan.window),
+        reach_(radius_ + 1),
+        fraction_(scan.detector.center - on_whole_column(scan.detector).center),
+        filter_(host, on_whole_column(scan.detector), reach_, true, scan.window),
         weights_(HalfTurn(scan.degrees).weights()) {
     for (const double angle : scan.degrees) {
       cosines_.push_back(std::cos(angle * degree));
       sines_.push_back(std::sin(angle * degree));
     }
-    for (Index y = 0; y <= radius_; y += smear_side) {
-      const auto reach = static_cast<Index>(std::sqrt(radius_ * radius_ - y * y));
-      for (Index x = -reach; x <= reach; x += smear_side) blocks_.emplace_back(x, y);
+    for (Index y = -radius_; y <= radius_; y += smear_side) {
+      const Index nearest = std::clamp<Index>(0, y, y + smear_side - 1);
+      const auto chord = static_cast<Index>(std::sqrt(radius_ * radius_ - nearest * nearest));
+      for (Index x = -chord; x <= chord; x += smear_side) blocks_.emplace_back(x, y);
     }
   }
 
-  /// Each filtered projection and its mirror image, with room for the blocks that overhang.
+  /// The filtered projections, with room for the blocks that overhang.
   Box table_box() const {
-    return {"ysx", {std::ssize(weights_), 2, 2 * (radius_ + smear_side + smear_reach) + 1}};
+    return {"yx", {std::ssize(weights_), 2 * (reach_ + smear_side + smear_reach) + 1}};
   }
 
   void operator()(const View<const Real>& sinogram, const View<Real>& slice, Real* work) const {
     const Index angles = std::ssize(weights_);
     const View<Real> table(work, table_box());
     const Index middle = table.size('x') / 2;
-    filter_(sinogram, table.slice('s', 0).crop('x', middle - radius_, 2 * radius_ + 1));
+    filter_(sinogram, table.crop('x', middle - reach_, 2 * reach_ + 1));
     host_.parallel_blocks(angles, 32, [&](Index first, Index last) {
       for (Index angle = first; angle < last; ++angle) {
-        Real* const row = table.row(angle, 0);
+        Real* const row = table.row(angle);
         const auto weight = static_cast<Real>(weights_[angle]);
-        std::fill(row, row + middle - radius_, Real{});
-        std::fill(row + middle + radius_ + 1, row + 2 * middle + 1, Real{});
+        std::fill(row, row + middle - reach_, Real{});
+        std::fill(row + middle + reach_ + 1, row + 2 * middle + 1, Real{});
         for (Index x = 0; x <= 2 * middle; ++x) row[x] *= weight;
-        std::reverse_copy(row, row + 2 * middle + 1, table.row(angle, 1));
       }
     });
     host_.parallel_for(std::ssize(blocks_), [&](Index index) {
       const auto [x, y] = blocks_[index];
-      alignas(64) std::array<Real, 2 * smear_side * smear_side> sums{};
-      smear({table.row(0, 0, middle), table.row(0, 1, middle), table.step('y'), angles,
-             cosines_.data(), sines_.data(), x, y},
+      alignas(64) std::array<Real, smear_side * smear_side> sums{};
+      smear({table.row(0, middle), fraction_, table.step('y'), angles, cosines_.data(),
+             sines_.data(), x, y},
             sums.data());
       store(sums.data(), x, y, slice);
     });
@@ -54,26 +63,22 @@ class BackProjection {
 
  private:
   void store(const Real* sums, Index left, Index top, const View<Real>& slice) const {
-    const Index width = slice.size('x');
-    const auto put = [&](Index x, Index y, Real value) {
-      if (radius_ + x < width && radius_ + y < width) slice(radius_ + y, radius_ + x) = value;
-    };
-    for (Index y = top; y < std::min(top + smear_side, radius_ + 1); ++y) {
-      for (Index x = left; x < std::min(left + smear_side, radius_ + 1); ++x) {
-        const Real* const sum = sums + (y - top) * smear_side + x - left;
-        put(x, y, sum[0]);
-        if (y > 0) put(-x, -y, sum[smear_side * smear_side]);
-      }
+    const Index end = slice.size('x') - radius_;
+    const Index columns = std::min(smear_side, end - left);
+    for (Index y = top; y < std::min(top + smear_side, end); ++y) {
+      std::copy_n(sums + (y - top) * smear_side, columns, slice.row(radius_ + y, radius_ + left));
     }
   }
 
   Host host_;
   Index radius_;
+  Index reach_;
+  double fraction_;
   ProjectionFilter<Real> filter_;
   std::vector<double> weights_;
   std::vector<double> cosines_;
   std::vector<double> sines_;
-  std::vector<std::pair<Index, Index>> blocks_;  // they cover the lower half of the disc
+  std::vector<std::pair<Index, Index>> blocks_;  // they cover the disc
 };
 
 }  // namespace

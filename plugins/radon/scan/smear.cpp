@@ -16,8 +16,8 @@ namespace hn = hwy::HWY_NAMESPACE;
 // The pixels of a vector meet the projection less than a vector's length apart, so one load and a
 // shuffle stand in for a gather.
 template <class Real>
-void smear_angle(const Real* HWY_RESTRICT projection, const Real* HWY_RESTRICT reversed, Real start,
-                 Real along_x, Real along_y, Real* HWY_RESTRICT sums) {
+void smear_angle(const Real* HWY_RESTRICT projection, Real start, Real along_x, Real along_y,
+                 Real* HWY_RESTRICT sums) {
   const hn::CappedTag<Real, 16> tag;
   const hn::RebindToSigned<decltype(tag)> integers;
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
@@ -48,14 +48,11 @@ void smear_angle(const Real* HWY_RESTRICT projection, const Real* HWY_RESTRICT r
       const auto whole = hn::ConvertTo(integers, position);
       const auto fraction = hn::Sub(position, hn::ConvertTo(tag, whole));
       const auto indices = hn::IndicesFromVec(tag, whole);
-      const auto add = [&](const Real* window, Real* total) HWY_ATTR {
-        const auto left = hn::TableLookupLanes(hn::LoadU(tag, window), indices);
-        const auto right = hn::TableLookupLanes(hn::LoadU(tag, window + 1), indices);
-        const auto value = hn::MulAdd(fraction, hn::Sub(right, left), left);
-        hn::StoreU(hn::Add(value, hn::LoadU(tag, total)), tag, total);
-      };
-      add(projection + bases[at], sum);
-      add(reversed + bases[at], sum + most);
+      const Real* const window = projection + bases[at];
+      const auto left = hn::TableLookupLanes(hn::LoadU(tag, window), indices);
+      const auto right = hn::TableLookupLanes(hn::LoadU(tag, window + 1), indices);
+      const auto value = hn::MulAdd(fraction, hn::Sub(right, left), left);
+      hn::StoreU(hn::Add(value, hn::LoadU(tag, sum)), tag, sum);
     }
   }
 }
@@ -68,7 +65,7 @@ void smear_block(const Smear<Real>& block, Real* sums) {
     const double cosine = block.cosines[angle];
     const double sine = block.sines[angle];
     const double corner =
-        static_cast<double>(block.x) * cosine - static_cast<double>(block.y) * sine;
+        block.center + static_cast<double>(block.x) * cosine - static_cast<double>(block.y) * sine;
     const double first =
         std::floor(corner + span * (std::min(cosine, 0.0) + std::min(-sine, 0.0)) - 0.5);
     start = corner - first;
@@ -79,10 +76,9 @@ void smear_block(const Smear<Real>& block, Real* sums) {
     const Index ahead = first_sample(std::min(angle + 2, block.angles - 1), start);
     for (Index i = 0; i <= 2 * smear_side; i += 64 / Index{sizeof(Real)}) {
       __builtin_prefetch(block.projections + ahead + i);
-      __builtin_prefetch(block.reversed + ahead + i);
     }
     const Index first = first_sample(angle, start);
-    smear_angle(block.projections + first, block.reversed + first, static_cast<Real>(start),
+    smear_angle(block.projections + first, static_cast<Real>(start),
                 static_cast<Real>(block.cosines[angle]), static_cast<Real>(-block.sines[angle]),
                 sums);
   }

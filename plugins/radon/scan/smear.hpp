@@ -9,12 +9,11 @@ inline constexpr Index smear_side = 32;
 /// How far from the position of a block's first pixel the loop may read.
 inline constexpr Index smear_reach = 2 * smear_side + 16;
 
-/// A square block of pixels, and its mirror image through the axis. The two meet a projection at
-/// opposite positions, so they share their interpolation weights.
+/// A square block of pixels, and the projections that cross it.
 template <class Real>
 struct Smear {
   const Real* projections;  // at position 0 of the first angle
-  const Real* reversed;     // the same, mirrored
+  double center;            // the position of the axis
   Index stride;             // between angles
   Index angles;
   const double* cosines;
@@ -23,8 +22,8 @@ struct Smear {
   Index y;
 };
 
-/// Adds, for each angle, the projection at x cos - y sin, interpolated linearly. `sums` holds the
-/// block and then its mirror image, both in the order of the block's pixels.
+/// Adds to each pixel, for each angle, the projection at center + x cos - y sin, interpolated
+/// linearly.
 void smear(const Smear<float>& block, float* sums);
 void smear(const Smear<double>& block, double* sums);
 

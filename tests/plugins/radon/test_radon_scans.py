@@ -89,6 +89,12 @@ def test_a_disc_keeps_its_density(method, size):
     assert result[middle, middle].mean() == pytest.approx(1, abs=0.01)
 
 
+@pytest.mark.parametrize("center", [125.25, 125.5])
+def test_an_axis_between_columns_adds_no_ringing(head, center):
+    result = reconstruct(sinogram(256, half_turn(402), center), half_turn(402), center=center)
+    assert disc_rmse(result, head) < 0.0215
+
+
 def test_repeating_the_end_columns_flattens_an_object_wider_than_the_detector():
     projections = sinogram(64, half_turn(90), ellipses=[(1, 1.3, 1.3, 0, 0, 0)])
     cut, extended = (

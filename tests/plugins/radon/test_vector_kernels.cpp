@@ -18,21 +18,19 @@ TEMPLATE_TEST_CASE("back-projection interpolates linearly on every instruction s
   std::vector<TestType> projection(2 * middle + 1);
   for (size_t i = 0; i < projection.size(); ++i)
     projection[i] = static_cast<TestType>(std::sin(i * i));
-  const std::vector<TestType> reversed(projection.rbegin(), projection.rend());
   const auto value_at = [&](double t) {
     const auto left = static_cast<size_t>(std::floor(t) + middle);
     return std::lerp(double{projection[left]}, double{projection[left + 1]}, t - std::floor(t));
   };
   constexpr Index pixels = smear_side * smear_side;
   testing::for_each_vector_target([&](const char* target) {
-    std::vector<TestType> sums(2 * pixels);
-    smear({&projection[middle], &reversed[middle], 0, 1, &cosine, &sine, -45, 32}, sums.data());
+    std::vector<TestType> sums(pixels);
+    smear({&projection[middle], 0.3, 0, 1, &cosine, &sine, -45, 32}, sums.data());
     double worst = 0;
     for (Index i = 0; i < pixels; ++i) {
       const auto [y, x] = std::div(i, smear_side);
       const double t = static_cast<double>(x - 45) * cosine - static_cast<double>(y + 32) * sine;
-      worst = std::max(
-          {worst, std::abs(sums[i] - value_at(t)), std::abs(sums[pixels + i] - value_at(-t))});
+      worst = std::max(worst, std::abs(sums[i] - value_at(t + 0.3)));
     }
     INFO(target << ", " << angle);
     REQUIRE(worst < 256 * std::numeric_limits<TestType>::epsilon());
