@@ -1,10 +1,20 @@
 #include "framelet/recovery.hpp"
 
+#include <bit>
 #include <cmath>
 #include <numeric>
 
 namespace sigloom::framelet {
 namespace {
+
+/// `kept`, or `erased` where `sent` is NaN. Erasures are random, so this must not branch.
+template <class Real>
+Real choose(Real sent, Real kept, Real erased) {
+  using Bits = std::conditional_t<sizeof(Real) == 4, std::int32_t, std::int64_t>;
+  const Bits mask = -static_cast<Bits>(std::isnan(sent));
+  return std::bit_cast<Real>((std::bit_cast<Bits>(erased) & mask) |
+                             (std::bit_cast<Bits>(kept) & ~mask));
+}
 
 /// Sums in eight chains, which the compiler can vectorise without changing the order.
 template <class Real>
@@ -74,7 +84,7 @@ class Solver {
       if (iteration >= recovery_.iterations || residual(signal) <= recovery_.tolerance) {
         return iteration;
       }
-      for_each_coefficient([](Real now, Real sent, Real) { return std::isnan(sent) ? now : sent; });
+      for_each_coefficient([](Real now, Real sent, Real) { return choose(sent, sent, now); });
     }
   }
 
@@ -90,7 +100,7 @@ class Solver {
     expansion_.synthesize(signal);
     expansion_.analyze(signal.view());
     for_each_coefficient([](Real now, Real sent, Real pull) {
-      return std::isnan(sent) ? -pull * now : sent - now;
+      return choose(sent, sent - now, -pull * now);
     });
     expansion_.synthesize(gradient, Direction::adjoint);
     std::copy_n(gradient.data, count, direction.data);
@@ -102,7 +112,7 @@ class Solver {
     for (; iteration < recovery_.iterations && energy > enough; ++iteration) {
       expansion_.analyze(direction.view());
       for_each_coefficient(
-          [](Real now, Real sent, Real pull) { return now * (std::isnan(sent) ? pull : 1); });
+          [](Real now, Real sent, Real pull) { return choose(sent, now, pull * now); });
       expansion_.synthesize(image, Direction::adjoint);
       const double curvature = inner_product(direction, image);
       if (!(curvature > 0)) break;
@@ -126,9 +136,8 @@ class Solver {
     double squares = 0;
     const auto add = [&](Index length, const Real* now, const Real* sent) {
       for (Index i = 0; i < length; ++i) {
-        const Real difference = sent[i] - now[i];
-        known[i] = std::isnan(sent[i]) ? 0 : sent[i];
-        missed[i] = std::isnan(difference) ? 0 : difference;
+        known[i] = choose<Real>(sent[i], sent[i], 0);
+        missed[i] = choose<Real>(sent[i], sent[i] - now[i], 0);
       }
       errors += dot(missed.data(), missed.data(), length);
       squares += dot(known.data(), known.data(), length);
@@ -155,7 +164,7 @@ class Solver {
     }
   }
   void load_received() {
-    for_each_coefficient([](Real, Real sent, Real) { return std::isnan(sent) ? 0 : sent; });
+    for_each_coefficient([](Real, Real sent, Real) { return choose<Real>(sent, sent, 0); });
   }
   void clip(const Array<Real>& signal) const {
     const auto lowest = static_cast<Real>(recovery_.lowest);

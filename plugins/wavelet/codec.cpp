@@ -15,8 +15,7 @@ namespace {
 struct Preamble {
   Design design;
   int levels = 0;
-  int bit_planes = 0;
-  float step = 1;
+  Scale scale;
   std::vector<float> means;
 
   Layout layout() const { return {"zyx", levels, design.factor}; }
@@ -40,8 +39,8 @@ std::string name_for(std::uint8_t code) {
 std::string spell(const Preamble& preamble) {
   std::string bytes{code_of(preamble.design.name), code_of(preamble.design.update),
                     static_cast<char>(preamble.design.factor << 6 | preamble.levels),
-                    static_cast<char>(preamble.bit_planes)};
-  put_word(bytes, std::bit_cast<std::uint32_t>(preamble.step));
+                    static_cast<char>(preamble.scale.bit_planes)};
+  put_word(bytes, std::bit_cast<std::uint32_t>(preamble.scale.step));
   for (const float mean : preamble.means) put_word(bytes, std::bit_cast<std::uint32_t>(mean));
   return bytes;
 }
@@ -54,7 +53,7 @@ Preamble parse_preamble(std::string_view bytes) {
     return value;
   };
   Preamble preamble{
-      {name_for(byte(0)), name_for(byte(1)), byte(2) >> 6}, byte(2) & 63, byte(3), number(4), {}};
+      {name_for(byte(0)), name_for(byte(1)), byte(2) >> 6}, byte(2) & 63, {number(4), byte(3)}, {}};
   for (size_t offset = 8; offset < bytes.size(); offset += 4) {
     preamble.means.push_back(number(offset));
   }
@@ -63,7 +62,7 @@ Preamble parse_preamble(std::string_view bytes) {
   } catch (const Error&) {
     fail("the .slw file is damaged: a frame names no known wavelet");
   }
-  if (preamble.bit_planes > most_bit_planes || preamble.levels > 30) {
+  if (preamble.scale.bit_planes > most_bit_planes || preamble.levels > 30) {
     fail("the .slw file is damaged: a frame has too many levels or bit planes");
   }
   return preamble;
@@ -110,7 +109,7 @@ void add_constant(const View<float>& component, float constant) {
 float mean_of(const View<float>& component) {
   double sum = 0;
   const auto add = [&sum](Index length, const float* row) {
-    sum += std::accumulate(row, row + length, 0.0);
+    sum += std::reduce(row, row + length, 0.0F);
   };
   for_each_row(add, component);
   return static_cast<float>(sum / static_cast<double>(component.box.count()));
@@ -154,22 +153,21 @@ struct Trial {
       copy(source[i], buffer.views[i]);
       turn_colors(picture, buffer.views[i], false);
     }
-    Preamble preamble{design, levels, 0, 1, {}};
+    Preamble preamble{design, levels, {}, {}};
     const Bank bank(design);
     const std::vector<View<float>> components = components_of(buffer.views);
-    for (const View<float>& component : components) {
-      add_constant(component, -preamble.means.emplace_back(mean_of(component)));
-      forward<float>(bank, preamble.layout(), component, component, loop);
-    }
-    Forest forest(components, preamble.layout(), Norms(bank, true));
-    const float largest = forest.largest();
+    preamble.means.resize(components.size());
+    loop(std::ssize(components), [&](Index i) {
+      preamble.means[i] = mean_of(components[i]);
+      add_constant(components[i], -preamble.means[i]);
+      forward<float>(bank, preamble.layout(), components[i], components[i], loop);
+    });
+    const Forest forest(components, preamble.layout(), Norms(bank, true));
     // Integers come back exactly long before steps of 1/8.
     const bool whole = std::ranges::all_of(picture.planes, is_integer, &Plane::source_type);
-    preamble.step = std::max(largest / (0x1p24F - 2), whole ? 0.125F : 1e-36F);
-    preamble.bit_planes = std::bit_width(static_cast<std::uint32_t>(largest / preamble.step));
-    forest.quantize(preamble.step);
-    const std::string bytes = spell(preamble);
-    return bytes + encode_trees(forest, preamble.bit_planes, limit - bytes.size(), loop);
+    const Index stream = limit - preamble_length(picture);
+    preamble.scale = choose_scale(forest, whole ? 0.125F : 1e-36F, stream);
+    return spell(preamble) + encode_trees(forest, preamble.scale, stream, loop);
   }
 
   double error(std::string_view payload) const {
@@ -188,7 +186,7 @@ struct Trial {
     return squares / static_cast<double>(count);
   }
 
-  /// The shortest prefix whose decoded picture has at most this error, found by bisection.
+  /// As few bytes as give a decoded picture with at most this error.
   std::string encode_to_error(double target, Index limit) const {
     Index too_few = preamble_length(picture) - 1;
     Index length = std::min(too_few + 64 + source[0].box.count() / 32, limit);
@@ -198,6 +196,13 @@ struct Trial {
       too_few = std::exchange(length, std::min(3 * length, limit));
       payload = encode(length);
     }
+    payload = shortest_prefix(std::move(payload), too_few, target);
+    // Coded for just that length, the stream is a little better.
+    std::string tuned = encode(std::ssize(payload));
+    return error(tuned) > target ? payload : shortest_prefix(std::move(tuned), too_few, target);
+  }
+
+  std::string shortest_prefix(std::string payload, Index too_few, double target) const {
     while (std::ssize(payload) - too_few > 1) {
       const Index middle = std::midpoint(too_few, std::ssize(payload));
       if (error(std::string_view(payload).substr(0, middle)) > target) {
@@ -258,12 +263,11 @@ void decode_frame(const Dataset& picture, std::string_view payload, const Frame&
   const Preamble preamble = parse_preamble(payload.substr(0, start));
   const Bank bank(preamble.design);
   const std::vector<View<float>> components = components_of(frame);
-  decode_trees(Forest(components, preamble.layout(), Norms(bank, true)), preamble.bit_planes,
-               preamble.step, payload.substr(start), loop);
-  for (size_t i = 0; i < components.size(); ++i) {
+  decode_trees(Forest(components, preamble.layout(), Norms(bank, true)), preamble.scale, payload.substr(start), loop);
+  loop(std::ssize(components), [&](Index i) {
     inverse(bank, preamble.layout(), components[i], loop);
     add_constant(components[i], preamble.means[i]);
-  }
+  });
   for (size_t i = 0; i < frame.size(); ++i) {
     turn_colors(picture, frame[i], true);
     round_to_source(picture.planes[i], frame[i]);

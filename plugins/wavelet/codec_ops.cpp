@@ -212,7 +212,7 @@ Op encode_op() {
            number("bpp", "Bits of the file for each pixel, all channels together").above(0),
            number("psnr", "The quality that each frame must reach").unit("dB").range(0, 200),
            number("peak", "The peak of psnr; by default the range of the integer type").above(0),
-           Parameter(wavelet_parameter).initial("cs5"), filterbank::levels_parameter,
+           Parameter(wavelet_parameter).initial("cdf97"), filterbank::levels_parameter,
            Parameter(factor_parameter).initial("2"), update_parameter},
       .check = check_encode,
       .plan = plan_encode};

@@ -15,10 +15,6 @@ constexpr Index most_components = 64;
 constexpr Index most_keys = 4096;
 enum ValueTag : std::uint8_t { text_tag, whole_numbers_tag, doubles_tag };
 
-std::uint32_t checksum(std::string_view bytes) {
-  return libdeflate_crc32(0, bytes.data(), bytes.size());
-}
-
 void put_count(std::string& bytes, std::uint64_t count) {
   for (; count >= 128; count >>= 7) bytes += static_cast<char>(count | 128);
   bytes += static_cast<char>(count);
@@ -136,6 +132,10 @@ Index chunk_count(Index length) {
 }
 
 }  // namespace
+
+std::uint32_t checksum(std::string_view bytes) {
+  return libdeflate_crc32(0, bytes.data(), bytes.size());
+}
 
 void put_word(std::string& bytes, std::uint32_t word) {
   for (int shift = 0; shift < 32; shift += 8) bytes += static_cast<char>(word >> shift);

@@ -13,6 +13,8 @@ inline constexpr Index header_lead = 14;
 /// The bytes that tell a record's length.
 inline constexpr Index record_lead = 4;
 
+/// CRC-32, as in zlib.
+std::uint32_t checksum(std::string_view bytes);
 void put_word(std::string& bytes, std::uint32_t word);
 /// The little-endian word at the start of at least four bytes.
 std::uint32_t word_at(std::string_view bytes);

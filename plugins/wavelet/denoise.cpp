@@ -135,7 +135,7 @@ Op denoise_op() {
            number("threshold", "In sigmas; by default 3 for hard and 1.5 for soft").at_least(0),
            flag("invariant", "Average over every shift of the grid, which removes most ringing")
                .initial("true"),
-           Parameter(wavelet_parameter).initial("cs3"), levels_parameter,
+           Parameter(wavelet_parameter).initial("cdf97"), levels_parameter,
            Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter},
       .check = check_wavelet,
       .plan = plan_denoise};

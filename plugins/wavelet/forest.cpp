@@ -1,109 +1,158 @@
 #include "wavelet/forest.hpp"
 
-#include <bit>
 #include <cmath>
 
 namespace sigloom::wavelet {
+namespace {
 
-Forest::Forest(const std::vector<View<float>>& components, const Layout& layout,
-               const Norms& norms) {
-  size_t previous = 0;
-  for (size_t i = 0; i < components.size(); ++i) {
-    const size_t start = bands_.size();
-    add_component(components[i], layout, norms);
-    if (i > 0 && components[i].box == components[i - 1].box) {
-      for (size_t k = 0; previous + k < start; ++k) {
-        bands_[previous + k].cousins.push_back(static_cast<int>(start + k));
-      }
-    }
-    previous = start;
-  }
-  // Untouched pages of calloc cost nothing, and at a low rate the decoder touches few.
-  nodes_.reset(static_cast<Node*>(std::calloc(node_count_ + 1, sizeof(Node))));
-  if (!nodes_) throw std::bad_alloc();
+Band band_of(const View<float>& component, const Subband& subband) {
+  constexpr Index border = 2;
+  Band band;
+  band.samples = component.crop(subband.box);
+  band.level = subband.level;
+  band.orientation = (subband.kinds[2] > 0 ? 1 : 0) + (subband.kinds[1] > 0 ? 2 : 0);
+  const Index* const shape = subband.box.shape;
+  for (size_t i = 0; i < 3; ++i) band.size[i] = static_cast<int>(shape[i]);
+  band.row = shape[2] + border;
+  const Index slice = band.row * (shape[1] + border);
+  band.slice = shape[0] > 1 ? slice : 0;
+  band.first = band.slice + border * band.row + border;
+  band.node_count = 2 * band.first + shape[0] * slice;
+  band.tops = Zeros<std::int8_t>(band.node_count);
+  band.activity = Zeros<std::uint32_t>(band.node_count);
+  return band;
 }
 
-void Forest::add_component(const View<float>& component, const Layout& layout, const Norms& norms) {
-  constexpr Index border = 2;
+std::vector<Band> bands_of(const View<float>& component, const Layout& layout, const Norms& norms) {
   const std::vector<Subband> subbands = layout.subbands(component.box);
-  const size_t start = bands_.size();
+  std::vector<Band> bands;
   for (const Subband& subband : subbands) {
-    Band& band = bands_.emplace_back();
-    band.samples = component.crop(subband.box);
-    band.weight = static_cast<float>(norms.of(subband, layout, component.box));
-    band.level = subband.level;
-    band.orientation = (subband.kinds[2] > 0 ? 1 : 0) + (subband.kinds[1] > 0 ? 2 : 0);
-    const Index* const shape = subband.box.shape;
-    for (size_t i = 0; i < 3; ++i) band.size[i] = static_cast<int>(shape[i]);
-    const Index row = shape[2] + border;
-    const Index slice = row * (shape[1] + border);
-    const Index before = (shape[0] > 1 ? slice : 0) + border * row + border;
-    band.first = static_cast<std::uint32_t>(node_count_ + before);
-    node_count_ += 2 * before + shape[0] * slice;
-    if (node_count_ >= Index{1} << 31) fail("a frame of this size cannot be coded; crop it");
-    band.row = static_cast<int>(row);
-    band.slice = shape[0] > 1 ? static_cast<int>(slice) : 0;
+    bands.push_back(band_of(component, subband));
+    bands.back().weight = static_cast<float>(norms.of(subband, layout, component.box));
   }
-  for (size_t i = 1; i < subbands.size(); ++i) {
-    Band& band = bands_[start + i];
+  for (size_t i = 1; i < bands.size(); ++i) {
+    Band& band = bands[i];
     const Box split = layout.low_box(component.box, band.level - 1);
     for (size_t axis = 0; axis < 3; ++axis) {
       band.spread[axis] = split.shape[axis] > 1 ? layout.factor : 1;
     }
-    for (size_t j = 1; j < subbands.size(); ++j) {
-      const int other = static_cast<int>(start + j);
-      if (subbands[j].level == band.level && j != i && band.cousins.size() < 2) {
-        band.cousins.push_back(other);
+    for (size_t j = 1; j < bands.size(); ++j) {
+      if (bands[j].level == band.level && j != i && band.cousins.size() < 2) {
+        band.cousins.push_back(&bands[j]);
       }
-      if (subbands[j].level == band.level - 1 && subbands[j].kinds == subbands[i].kinds) {
-        band.finer = other;
-        bands_[other].root = false;
+      if (bands[j].level == band.level - 1 && subbands[j].kinds == subbands[i].kinds) {
+        band.finer = &bands[j];
+        band.finer->root = false;
+        band.sets = Zeros<Band::Sets>(band.node_count);
       }
+    }
+  }
+  return bands;
+}
+
+/// As integers, magnitudes keep their order, vectorise, and rank NaN above everything.
+std::int32_t magnitude_bits(float value) { return std::bit_cast<std::int32_t>(value) & 0x7fffffff; }
+
+/// Sets `ranks` for one row of parents, from the column maxima of their children's rows.
+void summarize_row(const Band& band, int z, int y, std::vector<std::uint8_t>& scratch) {
+  const Band& finer = *band.finer;
+  const int length = finer.size[2];
+  scratch.assign(2 * static_cast<size_t>(length), 0);
+  std::uint8_t* const largest = scratch.data();
+  std::uint8_t* const distant = largest + length;
+  const auto [front, back] = band.children(0, z);
+  const auto [top, bottom] = band.children(1, y);
+  for (int k = front; k < back; ++k) {
+    for (int j = top; j < bottom; ++j) {
+      const float* const row = &finer.sample({k, j, 0});
+      for (int i = 0; i < length; ++i) {
+        largest[i] = std::max(largest[i], rank_of(row[i]));
+      }
+      if (finer.finer == nullptr) continue;
+      const Band::Sets* const sets = &finer.sets[finer.node({k, j, 0})];
+      for (int i = 0; i < length; ++i) distant[i] = std::max(distant[i], sets[i].ranks[0]);
+    }
+  }
+  Band::Sets* const sets = &band.sets[band.node({z, y, 0})];
+  for (int x = 0; x < band.size[2]; ++x) {
+    int near = 0;
+    int far = 0;
+    for (auto [i, end] = band.children(2, x); i < end; ++i) {
+      near = std::max(near, int{largest[i]});
+      far = std::max<int>(far, distant[i]);
+    }
+    sets[x].ranks = {static_cast<std::uint8_t>(std::max(near, far)), static_cast<std::uint8_t>(far)};
+  }
+}
+
+}  // namespace
+
+Forest::Forest(const std::vector<View<float>>& components, const Layout& layout,
+               const Norms& norms) {
+  for (size_t i = 0; i < components.size(); ++i) {
+    components_.push_back(bands_of(components[i], layout, norms));
+    if (i == 0 || components[i].box != components[i - 1].box) continue;
+    for (size_t k = 0; k < components_[i].size(); ++k) {
+      components_[i - 1][k].cousins.push_back(&components_[i][k]);
     }
   }
 }
 
 float Forest::largest() const {
   float result = 0;
-  for (const Band& band : bands_) {
-    // As integers, magnitudes keep their order, vectorise, and rank NaN above everything.
-    std::int32_t bits = 0;
-    const auto scan = [&bits](Index length, const float* row) {
-      std::int32_t most = bits;
-      for (Index i = 0; i < length; ++i) {
-        most = std::max(most, std::bit_cast<std::int32_t>(row[i]) & 0x7fffffff);
-      }
-      bits = most;
-    };
-    for_each_row(scan, band.samples);
-    const float weighted = band.weight * std::bit_cast<float>(bits);
-    if (!std::isfinite(weighted)) fail("the values are too large to code; scale them down");
-    result = std::max(result, weighted);
+  for (const std::vector<Band>& bands : components_) {
+    for (const Band& band : bands) {
+      std::int32_t bits = 0;
+      const auto scan = [&bits](Index length, const float* row) {
+        std::int32_t most = bits;
+        for (Index i = 0; i < length; ++i) most = std::max(most, magnitude_bits(row[i]));
+        bits = most;
+      };
+      for_each_row(scan, band.samples);
+      const float weighted = band.weight * std::bit_cast<float>(bits);
+      if (!std::isfinite(weighted)) fail("the values are too large to code; scale them down");
+      result = std::max(result, weighted);
+    }
   }
   return result;
 }
 
-void Forest::quantize(float step) {
-  Node* const all = nodes();
-  for (size_t i = bands_.size(); i-- > 0;) {
-    const Band& band = bands_[i];
-    const float scale = band.weight / step;
-    for_each_point(band, [&](const Point& at) {
-      const float value = band.samples(at[0], at[1], at[2]);
-      Node node{};
-      node.magnitude = static_cast<int>(std::min(std::abs(value) * scale, 0x1p24F - 1));
-      node.negative = value < 0;
-      if (band.finer >= 0) {
-        std::uint32_t children = 0;
-        for_each_child(band, at, [&](std::uint32_t child) {
-          children |= all[child].magnitude;
-          node.distant_bits = std::max(node.distant_bits, all[child].descendant_bits);
-        });
-        node.descendant_bits = std::max<std::uint8_t>(node.distant_bits, std::bit_width(children));
-      }
-      all[band.node(at)] = node;
-    });
+float Forest::exceeded_by(double count, float step) const {
+  std::array<Index, 256> histogram{};
+  for (const std::vector<Band>& bands : components_) {
+    for (const Band& band : bands) {
+      const Index stride = band.size[2] >= 128 ? 5 : 1;
+      const auto tally = [&, gain = band.weight / step](Index length, const float* row) {
+        for (Index i = 0; i < length; i += stride) histogram[rank_of(gain * row[i])] += stride;
+      };
+      for_each_row(tally, band.samples);
+    }
   }
+  for (int rank = 255; rank >= 8; --rank) {
+    const auto here = static_cast<double>(histogram[rank]);
+    if (here > count) {
+      return step * std::ldexp(static_cast<float>(9 + rank % 8 - count / here), rank / 8 - 4);
+    }
+    count -= here;
+  }
+  return 0;
+}
+
+void Forest::quantize(float step, const Loop& loop) const {
+  loop(std::ssize(components_), [&](Index component) {
+    const std::vector<Band>& bands = components_[component];
+    std::vector<std::uint8_t> scratch;
+    for (size_t i = bands.size(); i-- > 0;) {
+      const Band& band = bands[i];
+      const auto scale = [gain = band.weight / step](Index length, float* row) {
+        for (Index k = 0; k < length; ++k) row[k] *= gain;
+      };
+      for_each_row(scale, band.samples);
+      for (int z = 0; z < band.size[0] && band.finer != nullptr; ++z) {
+        for (int y = 0; y < band.size[1]; ++y) summarize_row(band, z, y, scratch);
+      }
+    }
+  });
 }
 
 }  // namespace sigloom::wavelet

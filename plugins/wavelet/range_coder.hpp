@@ -23,7 +23,8 @@ struct Model {
 
   void learn(bool bit) {
     const std::uint32_t rate = rates[seen];
-    one = bit ? one + ((65535U - one) * rate >> 16) : one - (one * rate >> 16);
+    const int target = -static_cast<int>(bit) & 65535;
+    one += (target - one) * static_cast<int>(rate) >> 16;
     seen += seen < memory ? 1 : 0;
   }
 };
@@ -39,10 +40,11 @@ class RangeEncoder {
   bool exhausted() const { return bytes_.size() + 4 > limit_; }
   bool code(bool bit, std::uint32_t one) {
     const std::uint32_t bound = (range_ >> 16) * one;
-    const std::uint32_t skipped = bit ? 0 : bound;
+    const std::uint32_t zero = static_cast<std::uint32_t>(bit) - 1;  // a mask, to avoid a branch
+    const std::uint32_t skipped = zero & bound;
     low_ += skipped;
     if (low_ < skipped) carry();
-    range_ = bit ? bound : range_ - bound;
+    range_ = bound + (zero & (range_ - 2 * bound));
     for (; range_ < smallest_range; range_ <<= 8) shift();
     return bit;
   }
@@ -81,8 +83,9 @@ class RangeDecoder {
   bool code(bool /*unknown*/, std::uint32_t one) {
     const std::uint32_t bound = (range_ >> 16) * one;
     const bool bit = value_ < bound;
-    value_ -= bit ? 0 : bound;
-    range_ = bit ? bound : range_ - bound;
+    const std::uint32_t zero = static_cast<std::uint32_t>(bit) - 1;
+    value_ -= zero & bound;
+    range_ = bound + (zero & (range_ - 2 * bound));
     for (; range_ < smallest_range; range_ <<= 8) shift();
     return bit;
   }

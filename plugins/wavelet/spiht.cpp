@@ -1,80 +1,79 @@
 // The constants here are part of version 1 of the .slw format: see docs/slw.md.
 #include "wavelet/spiht.hpp"
 
-#include <bit>
+#include <cmath>
+#include <deque>
 
-#include "wavelet/range_coder.hpp"
+#include "wavelet/contexts.hpp"
 
 namespace sigloom::wavelet {
 namespace {
 
-struct Entry {
-  std::uint32_t node;
-  std::uint16_t band;
-  /// A coefficient: the last plane at which it was tested. A set: whether it omits the children.
-  std::uint8_t mark;
-  /// A set: whether it is known to be significant.
-  bool certain = false;
-};
+/// SPIHT's lists within one band.
+struct Lists {
+  const Band* band;
+  Lists* finer = nullptr;
+  PointSet waiting;      // insignificant coefficients still to be tested at this bit plane
+  PointSet tested;       // and those that have been
+  PointSet significant;
+  PointSet descendants;  // insignificant sets of all descendants
+  PointSet distant;      // and of those without the children
+  PointSet tested_descendants;
+  PointSet tested_distant;
 
-struct Significant {
-  Entry entry;  // marked with the lowest known plane
-  std::uint32_t magnitude;
-};
-
-constexpr size_t grades = 16;
-
-/// 0 to 3 for themselves, and then two grades to the octave.
-constexpr auto grade_table = [] {
-  std::array<std::uint8_t, 256> table{};
-  for (unsigned value = 0; value < table.size(); ++value) {
-    const unsigned bits = std::bit_width(value);
-    table[value] = value < 4 ? value : 2 * bits - 2 + (value >> (bits - 2) & 1);
+  explicit Lists(const Band& of)
+      : band(&of), waiting(of.size), tested(of.size), significant(of.size) {
+    if (of.finer == nullptr) return;
+    for (PointSet* sets : {&descendants, &distant, &tested_descendants, &tested_distant}) {
+      *sets = PointSet(of.size);
+    }
   }
-  return table;
-}();
-
-template <class T, size_t first, size_t... rest>
-struct Nested {
-  using Type = std::array<typename Nested<T, rest...>::Type, first>;
 };
-template <class T, size_t first>
-struct Nested<T, first> {
-  using Type = std::array<T, first>;
-};
-template <size_t... sizes>
-using Models = typename Nested<Model, sizes...>::Type;
 
 /// Encoder and decoder are the same walk: `Coder::code` returns the decision that it is given, or
-/// the one that it reads.
+/// the one that it reads. The decoder keeps each sample at the middle of its interval, in steps.
 template <class Coder>
 class Walk {
  public:
-  Walk(const Forest& forest, Coder& coder)
-      : forest_(forest), bands_(forest.bands().data()), nodes_(forest.nodes()), coder_(coder) {
-    for (size_t index = 0; index < forest.bands().size(); ++index) {
-      const Band& band = bands_[index];
-      if (!band.root) continue;
-      for_each_point(band, [&](const Point& at) {
-        waiting_.push_back({band.node(at), static_cast<std::uint16_t>(index), most_bit_planes});
-        if (band.finer >= 0) sets_.push_back({band.node(at), waiting_.back().band, 0});
-      });
+  Walk(const Forest& forest, Coder& coder) : coder_(coder) {
+    for (const std::vector<Band>& bands : forest.components()) {
+      const size_t start = lists_.size();
+      for (const Band& band : bands) order_.push_back(&lists_.emplace_back(band));
+      for (const Band& band : bands) {
+        Lists& lists = lists_[start + (&band - bands.data())];
+        if (band.finer != nullptr) lists.finer = &lists_[start + (band.finer - bands.data())];
+        if (!band.root) continue;
+        for_each_point(band, [&](const Point& at) {
+          lists.waiting.insert(at);
+          if (band.finer != nullptr) lists.descendants.insert(at);
+        });
+      }
     }
+    std::ranges::stable_sort(order_, std::greater(), [](Lists* of) { return of->band->level; });
   }
 
-  /// Within a plane, the decisions that remove the most error for each bit come first.
-  const std::vector<Significant>& run(int bit_planes, const Loop& loop) {
+  /// Within a bit plane, the decisions that remove the most error for each bit come first.
+  std::deque<Lists>& run(int bit_planes, const Loop& loop) {
+    const auto pass = [&](const std::function<void(Lists&)>& body) {
+      for (Lists* lists : order_) {
+        if (!coder_.exhausted()) loop(1, [&](Index) { body(*lists); });
+      }
+    };
     for (plane_ = bit_planes - 1; plane_ >= 0 && !coder_.exhausted(); --plane_) {
-      loop(1, [this](Index) {
-        const size_t older = significant_.size();
-        test_waiting(24);
-        test_waiting(8);
-        test_sets();
-        test_waiting(0);
-        refine(older);
-      });
+      pass([this](Lists& lists) { test_waiting(lists, 40); });
+      pass([this](Lists& lists) { test_waiting(lists, 14); });
+      pass([this](Lists& lists) { test_sets(lists, 40); });
+      pass([this](Lists& lists) { test_waiting(lists, 6); });
+      pass([this](Lists& lists) { test_sets(lists, 0); });
+      pass([this](Lists& lists) { test_waiting(lists, 0); });
+      pass([this](Lists& lists) { refine(lists); });
+      for (Lists& lists : lists_) {
+        std::swap(lists.waiting, lists.tested);
+        std::swap(lists.descendants, lists.tested_descendants);
+        std::swap(lists.distant, lists.tested_distant);
+      }
     }
-    return significant_;
+    return lists_;
   }
 
  private:
@@ -88,226 +87,243 @@ class Walk {
   size_t grade(std::uint32_t activity) const {
     return grade_table[std::min<std::uint32_t>(activity >> plane_, 255)];
   }
-  /// 0 if insignificant, else 1 + the planes since it became significant, up to 3.
-  size_t age(const Node& node) const { return node.top == 0 ? 0 : std::min<size_t>(node.top - plane_, 3); }
+  /// 0 if insignificant, else 1 + the bit planes since it became significant, up to 3.
+  size_t age(int top) const { return std::clamp(std::abs(top) - plane_, 0, 3); }
   static size_t scale(const Band& band) { return std::clamp(band.level - 1, 0, 3); }
-  static int sign(const Node& node) { return node.top == 0 ? 0 : node.negative != 0 ? -1 : 1; }
+  static int sign(int value) { return (value > 0 ? 1 : 0) - (value < 0 ? 1 : 0); }
+  float threshold() const { return static_cast<float>(1 << plane_); }
 
   /// `situation` is 0 for a coefficient that has waited, and else tells what its siblings did.
-  bool test(const Entry& entry, size_t situation, bool certain) {
+  bool test(Lists& lists, const Point& at, size_t situation, bool certain) {
     if (coder_.exhausted()) return false;
-    const Node& node = nodes_[entry.node];
-    const Band& band = bands_[entry.band];
-    const size_t around = grade(node.activity);
-    const bool significant = Coder::encodes && node.magnitude >> plane_ != 0;
-    if (!certain && !decide(significant, by_situation_[situation][band.finer < 0][around],
-                            by_band_[situation][scale(band)][band.orientation][around / 2])) {
+    const Band& band = *lists.band;
+    const size_t around = grade(band.activity[band.node(at)]);
+    const bool significant = Coder::encodes && std::abs(band.sample(at)) >= threshold();
+    if (!certain &&
+        !decide(significant, contexts_.by_situation[around][situation][band.finer == nullptr],
+                contexts_.by_band[around / 2][situation][scale(band)][band.orientation])) {
+      lists.tested.insert(at);
       return false;
     }
-    if (!coder_.exhausted()) admit(entry);
+    if (coder_.exhausted()) return false;
+    code_sign(band, at);
+    announce(band, at);
+    lists.significant.insert(at);
     return true;
   }
 
-  void admit(const Entry& entry) {
-    Node* const node = nodes_ + entry.node;
-    const Band& band = bands_[entry.band];
+  void code_sign(const Band& band, const Point& at) {
+    std::int8_t* const top = &band.tops[band.node(at)];
     const Index row = band.row;
-    const auto pair = [node](Index offset) {
-      return std::clamp(sign(node[-offset]) + sign(node[offset]), -1, 1);
-    };
-    const int diagonal = std::clamp(pair(row + 1) - pair(row - 1), -1, 1);
-    const int near = 9 * pair(1) + 3 * pair(row) + (band.slice > 0 ? pair(band.slice) : diagonal);
+    const auto pair = [top](Index offset) { return sign(top[-offset] + top[offset]); };
+    const int third = band.slice > 0 ? pair(band.slice) : sign(pair(row + 1) - pair(row - 1));
+    const int near = 9 * pair(1) + 3 * pair(row) + third;
     const int wide = 9 * near + 3 * pair(2) + pair(2 * row);
     // Opposite surroundings share a model, with the sign turned.
     const bool turned = wide < 0;
-    node->negative = turned != decide(turned != (node->negative != 0),
-                                      near_signs_[scale(band)][band.orientation][std::abs(near)],
-                                      wide_signs_[band.orientation][std::abs(wide)]);
-    node->top = plane_ + 1;
-    significant_.push_back({{entry.node, entry.band, mark()}, 1U << plane_});
-    announce(entry);
+    const bool negative =
+        turned != decide(turned != (Coder::encodes && band.sample(at) < 0),
+                         contexts_.near_signs[scale(band)][band.orientation][std::abs(near)],
+                         contexts_.wide_signs[band.orientation][std::abs(wide)]);
+    const int factor = 1 - 2 * static_cast<int>(negative);
+    *top = static_cast<std::int8_t>(factor * (plane_ + 1));
+    if (!Coder::encodes) band.sample(at) = 1.5F * static_cast<float>(factor) * threshold();
   }
 
   /// Adds a newly significant coefficient to the activity of those that it predicts.
-  void announce(const Entry& entry) {
-    Node* const node = nodes_ + entry.node;
-    const Band& band = bands_[entry.band];
+  void announce(const Band& band, const Point& at) {
+    std::uint32_t* const activity = &band.activity[band.node(at)];
     const std::uint32_t unit = 1U << plane_;
-    const auto add = [node, unit](Index offset, std::uint32_t weight) {
-      node[-offset].activity += weight * unit;
-      node[offset].activity += weight * unit;
+    const auto add = [activity, unit](Index offset, std::uint32_t weight) {
+      activity[-offset] += weight * unit;
+      activity[offset] += weight * unit;
     };
     // Edges run along the axis that was not differenced.
+    constexpr std::array<std::uint32_t, 4> along_x{6, 3, 10, 6};
+    constexpr std::array<std::uint32_t, 4> along_y{6, 10, 3, 6};
     const Index row = band.row;
-    add(1, band.orientation == 2 ? 9 : band.orientation == 1 ? 4 : 6);
-    add(row, band.orientation == 1 ? 9 : band.orientation == 2 ? 4 : 6);
-    add(row - 1, 3);
-    add(row + 1, 3);
+    add(1, along_x[band.orientation]);
+    add(row, along_y[band.orientation]);
+    add(row - 1, 2);
+    add(row + 1, 2);
     add(2, band.orientation == 2 ? 3 : 2);
     add(2 * row, band.orientation == 1 ? 3 : 2);
-    for (const Index offset : {row - 2, row + 2, 2 * row - 1, 2 * row + 1}) add(offset, 1);
+    add(row - 2, 1);
+    add(row + 2, 1);
+    add(2 * row - 1, 1);
+    add(2 * row + 1, 1);
     if (band.slice > 0) add(band.slice, 6);
-    const Point at = band.point(entry.node);
-    for (const int index : band.cousins) {
-      const Band& cousin = bands_[index];
-      if (at[0] >= cousin.size[0] || at[1] >= cousin.size[1] || at[2] >= cousin.size[2]) continue;
-      nodes_[cousin.node(at)].activity += 2 * unit;
+    for (const Band* cousin : band.cousins) {
+      const Point& size = cousin->size;
+      if (at[0] >= size[0] || at[1] >= size[1] || at[2] >= size[2]) continue;
+      cousin->activity[cousin->node(at)] += 2 * unit;
     }
-    if (band.finer < 0) return;
-    forest_.for_each_child(band, at, [&](std::uint32_t child) { nodes_[child].activity += 2 * unit; });
+    if (band.finer == nullptr) return;
+    const Band& finer = *band.finer;
+    band.for_each_child(at,
+                        [&](const Point& child) { finer.activity[finer.node(child)] += 2 * unit; });
   }
 
-  void test_waiting(std::uint32_t least_activity) {
-    size_t kept = 0;
-    for (size_t i = 0; i < waiting_.size() && !coder_.exhausted(); ++i) {
-      Entry entry = waiting_[i];
-      __builtin_prefetch(nodes_ + waiting_[std::min(i + 12, waiting_.size() - 1)].node);
-      if (entry.mark != plane_ && nodes_[entry.node].activity >> plane_ >= least_activity) {
-        entry.mark = mark();
-        if (test(entry, 0, false)) continue;
-      }
-      waiting_[kept++] = entry;
-    }
-    waiting_.resize(kept);
+  void test_waiting(Lists& lists, std::uint32_t least_activity) {
+    const Band& band = *lists.band;
+    lists.waiting.remove_if([&](const Point& at) {
+      if (band.activity[band.node(at)] >> plane_ < least_activity) return false;
+      test(lists, at, 0, false);
+      return true;
+    });
   }
 
-  void test_sets() {
-    size_t kept = 0;
-    for (size_t i = 0; i < sets_.size() && !coder_.exhausted(); ++i) {
-      const Entry set = sets_[i];
-      __builtin_prefetch(nodes_ + sets_[std::min(i + 8, sets_.size() - 1)].node);
-      if (!(set.mark == 0 ? test_descendants(set) : test_distant(set))) sets_[kept++] = set;
-    }
-    sets_.resize(kept);
-  }
-
-  void count_split(const Entry& set, std::uint8_t Node::*splits) {
-    Node* const node = nodes_ + set.node;
-    const Band& band = bands_[set.band];
-    const auto add = [&](Index offset, int weight) {
-      node[-offset].*splits += weight;
-      node[offset].*splits += weight;
+  void test_sets(Lists& lists, std::uint32_t least_activity) {
+    const Band& band = *lists.band;
+    const auto is_due = [&](const Point& at) {
+      return band.activity[band.node(at)] >> plane_ >= least_activity && !coder_.exhausted();
     };
+    lists.descendants.remove_if([&](const Point& at) {
+      if (!is_due(at)) return false;
+      if (!test_descendants(lists, at)) lists.tested_descendants.insert(at);
+      return true;
+    });
+    lists.distant.remove_if([&](const Point& at) {
+      if (!is_due(at)) return false;
+      if (!test_distant(lists, at)) lists.tested_distant.insert(at);
+      return true;
+    });
+  }
+
+  static void count_split(const Band& band, const Point& at, size_t kind) {
+    Band::Sets* const sets = &band.sets[band.node(at)];
+    const auto add = [sets, kind](Index offset, int weight) {
+      sets[-offset].splits[kind] += weight;
+      sets[offset].splits[kind] += weight;
+    };
+    const Index row = band.row;
     add(1, 2);
-    add(band.row, 2);
-    add(band.row - 1, 1);
-    add(band.row + 1, 1);
+    add(row, 2);
+    add(row - 1, 1);
+    add(row + 1, 1);
     if (band.slice > 0) add(band.slice, 1);
   }
 
-  bool test_descendants(const Entry& set) {
-    const Node& node = nodes_[set.node];
-    const Band& band = bands_[set.band];
-    const Point at = band.point(set.node);
+  bool test_descendants(Lists& lists, const Point& at) {
+    const Band& band = *lists.band;
+    const Band& finer = *band.finer;
+    const Index node = band.node(at);
+    const size_t splits = band.sets[node].splits[0];
     std::uint32_t below = 0;
     int remaining = 0;
-    forest_.for_each_child(band, at, [&](std::uint32_t child) {
-      below += nodes_[child].activity / 4;
+    band.for_each_child(at, [&](const Point& child) {
+      below += finer.activity[finer.node(child)] / 4;
       ++remaining;
     });
-    if (!decide(node.descendant_bits > plane_,
-                sets_by_splits_[age(node)][node.near_splits / 2][grade(node.activity) / 2],
-                sets_by_children_[scale(band)][grade(below)][node.near_splits / 4])) {
+    const size_t around = grade(band.activity[node]);
+    if (!decide(band.sets[node].ranks[0] / 8 > plane_,
+                contexts_.sets_by_splits[around / 2][age(band.tops[node])][splits / 2],
+                contexts_.sets_by_children[grade(below)][scale(band)][splits / 4])) {
       return false;
     }
-    count_split(set, &Node::near_splits);
-    const auto finer = static_cast<std::uint16_t>(band.finer);
-    const bool leaves = bands_[finer].finer < 0;
+    count_split(band, at, 0);
+    const bool leaves = finer.finer == nullptr;
     int found = 0;
-    forest_.for_each_child(band, at, [&](std::uint32_t child) {
-      const Entry entry{child, finer, mark()};
+    band.for_each_child(at, [&](const Point& child) {
       const size_t situation = found > 0 ? std::min(found, 2) : 2 + std::min(remaining, 4);
-      if (test(entry, situation, --remaining == 0 && found == 0 && leaves)) {
-        ++found;
-      } else {
-        waiting_.push_back(entry);
-      }
+      found += test(*lists.finer, child, situation, --remaining == 0 && found == 0 && leaves);
     });
-    if (!leaves) sets_.push_back({set.node, set.band, 1, found == 0});
+    if (leaves) return true;
+    // If no child is significant, some later descendant must be.
+    if (found == 0) {
+      split_distant(lists, at);
+    } else {
+      lists.distant.insert(at);
+    }
     return true;
   }
 
-  bool test_distant(const Entry& set) {
-    const Node& node = nodes_[set.node];
-    const Band& band = bands_[set.band];
-    const Point at = band.point(set.node);
+  bool test_distant(Lists& lists, const Point& at) {
+    const Band& band = *lists.band;
+    const Band& finer = *band.finer;
+    const Band::Sets& sets = band.sets[band.node(at)];
     size_t ages = 0;
-    size_t splits = 0;
-    forest_.for_each_child(band, at, [&](std::uint32_t child) {
-      ages += age(nodes_[child]);
-      splits += nodes_[child].near_splits;
+    size_t splits = 1;
+    band.for_each_child(at, [&](const Point& child) {
+      ages += age(finer.tops[finer.node(child)]);
+      splits += finer.sets[finer.node(child)].splits[0];
     });
-    if (!set.certain &&
-        !decide(node.distant_bits > plane_,
-                distant_by_ages_[std::min<size_t>(ages, 7)][node.distant_splits / 2],
-                distant_by_splits_[scale(band)][std::min<size_t>((splits + 1) / 2, 7)])) {
+    const bool significant =
+        decide(sets.ranks[1] / 8 > plane_,
+               contexts_.distant_by_ages[std::min<size_t>(ages, 7)][sets.splits[1] / 2],
+               contexts_.distant_by_splits[std::min<size_t>(splits / 2, 7)][scale(band)]);
+    if (significant) split_distant(lists, at);
+    return significant;
+  }
+
+  static void split_distant(Lists& lists, const Point& at) {
+    count_split(*lists.band, at, 1);
+    lists.band->for_each_child(at,
+                               [&](const Point& child) { lists.finer->descendants.insert(child); });
+  }
+
+  void refine(Lists& lists) {
+    const Band& band = *lists.band;
+    lists.significant.remove_if([&](const Point& at) {
+      const Index node = band.node(at);
+      if (age(band.tops[node]) < 2 || coder_.exhausted()) return false;
+      const size_t later = age(band.tops[node]) - 2;
+      float& sample = band.sample(at);
+      const bool bit = decide((static_cast<int>(std::abs(sample)) >> plane_ & 1) != 0,
+                              contexts_.refinements[later][grade(band.activity[node])],
+                              contexts_.plain_refinements[later]);
+      if (Coder::encodes) return false;
+      sample += std::copysign(threshold(), sample) * (static_cast<float>(bit) - 0.5F);
       return false;
-    }
-    count_split(set, &Node::distant_splits);
-    forest_.for_each_child(band, at, [&](std::uint32_t child) {
-      sets_.push_back({child, static_cast<std::uint16_t>(band.finer), 0});
     });
-    return true;
   }
 
-  void refine(size_t count) {
-    for (size_t i = 0; i < count && !coder_.exhausted(); ++i) {
-      auto& [entry, magnitude] = significant_[i];
-      __builtin_prefetch(nodes_ + significant_[std::min(i + 12, count - 1)].entry.node);
-      const Node& node = nodes_[entry.node];
-      const size_t later = age(node) - 2;
-      const bool bit = decide((node.magnitude >> plane_ & 1) != 0,
-                              refinements_[later][grade(node.activity)], plain_refinements_[later]);
-      magnitude |= static_cast<std::uint32_t>(bit) << plane_;
-      entry.mark = mark();
-    }
-  }
-
-  std::uint8_t mark() const { return static_cast<std::uint8_t>(plane_); }
-
-  const Forest& forest_;
-  const Band* bands_;
-  Node* nodes_;
   Coder& coder_;
   int plane_ = 0;
-  std::vector<Entry> waiting_;
-  std::vector<Entry> sets_;
-  std::vector<Significant> significant_;
-
-  Models<7, 2, grades> by_situation_;
-  Models<7, 4, 4, grades / 2> by_band_;
-  Models<4, 4, 14> near_signs_;
-  Models<4, 122> wide_signs_;
-  Models<4, 8, grades / 2> sets_by_splits_;
-  Models<4, grades, 4> sets_by_children_;
-  Models<8, 8> distant_by_ages_;
-  Models<4, 8> distant_by_splits_;
-  Models<2, grades> refinements_;
-  Models<2> plain_refinements_;
+  std::deque<Lists> lists_;
+  std::vector<Lists*> order_;
+  Contexts contexts_;
 };
 
 }  // namespace
 
-std::string encode_trees(const Forest& forest, int bit_planes, size_t limit, const Loop& loop) {
+Scale choose_scale(const Forest& forest, float finest_step, size_t limit) {
+  // What a significant coefficient of a photograph costs, with its share of all other decisions.
+  constexpr double bits_per_coefficient = 5.7;
+  const float largest = forest.largest();
+  Scale scale{.step = std::max(largest / (0x1p23F - 8), finest_step)};
+  const float threshold =
+      forest.exceeded_by(8 * static_cast<double>(limit) / bits_per_coefficient, scale.step);
+  if (threshold >= 8 * scale.step) {
+    scale.step = std::ldexp(threshold, -std::ilogb(threshold / scale.step));
+  }
+  scale.bit_planes = std::bit_width(static_cast<std::uint32_t>(largest / scale.step + 4));
+  return scale;
+}
+
+std::string encode_trees(const Forest& forest, const Scale& scale, size_t limit, const Loop& loop) {
+  forest.quantize(scale.step, loop);
   RangeEncoder coder(limit);
-  Walk(forest, coder).run(bit_planes, loop);
+  Walk(forest, coder).run(scale.bit_planes, loop);
   return coder.finish();
 }
 
-void decode_trees(const Forest& forest, int bit_planes, float step, std::string_view bytes,
+void decode_trees(const Forest& forest, const Scale& scale, std::string_view bytes,
                   const Loop& loop) {
   RangeDecoder coder(bytes);
   Walk walk(forest, coder);
-  for (const auto& [entry, magnitude] : walk.run(bit_planes, loop)) {
-    const Band& band = forest.bands()[entry.band];
-    const Node& node = forest.nodes()[entry.node];
-    // Magnitudes crowd towards the low end of their interval, the more so among small neighbours.
-    const std::uint32_t interval = 1U << entry.mark;
-    const float busy = static_cast<float>(std::min(node.activity >> entry.mark, 48U)) / 48;
-    const float offset = magnitude == interval ? 0.31F + 0.15F * busy : 0.46F;
-    const float value = static_cast<float>(magnitude) + offset * static_cast<float>(interval);
-    const Point at = band.point(entry.node);
-    band.samples(at[0], at[1], at[2]) = (node.negative != 0 ? -value : value) * step / band.weight;
+  for (Lists& lists : walk.run(scale.bit_planes, loop)) {
+    const Band& band = *lists.band;
+    lists.significant.remove_if([&band, gain = scale.step / band.weight](const Point& at) {
+      float& sample = band.sample(at);
+      // Magnitudes crowd towards the low end of their interval, more so among small neighbours.
+      const auto half_steps = static_cast<unsigned>(2 * std::abs(sample));
+      const int plane = std::countr_zero(half_steps);
+      const auto busy = static_cast<float>(std::min(band.activity[band.node(at)] >> plane, 48U));
+      const float below_middle = half_steps >> plane == 3 ? 0.19F - busy / 320 : 0.04F;
+      sample = gain * (sample - std::copysign(below_middle * static_cast<float>(1 << plane), sample));
+      return false;
+    });
   }
 }
 
