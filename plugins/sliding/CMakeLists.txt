@@ -1,1 +1,1 @@
-sigloom_bundled_plugin(sliding LIBRARIES common_noise sigloom_highway)
+sigloom_bundled_plugin(sliding LIBRARIES common_blur common_noise sigloom_highway)

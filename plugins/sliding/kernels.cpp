@@ -14,6 +14,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "common/rows/mix-inl.hpp"
 #include "sliding/butterflies-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -35,12 +36,15 @@ class Strips {
     gains_ = take(layer.down->size * lanes);
     signs_ = take(columns_ * lanes);
     levels_ = take(layer.down->size * columns_ * lanes);
+    guides_ = take(3 * layer.down->size * columns_ * lanes);
     for (Index i = 0; i < layer.down->size * columns_; ++i) {
       std::fill_n(levels_ + i * lanes, lanes, layer.levels[i]);
     }
     std::fill_n(sums_, layer.rows() * stride_, Real{0});
     for (const Real norm : layer.down->norms) down_scales_.push_back(1 / (norm * norm));
     for (const Real norm : layer.across->norms) across_scales_.push_back(1 / (norm * norm));
+    for (Index i = 0; layer.shrinkage != nullptr && i < columns_; ++i)
+      column_scales_.push_back(1 / layer.across->norms[i % layer.across->size]);
     active_.resize(columns_ + 1);
   }
 
@@ -51,6 +55,7 @@ class Strips {
         if (layer_.pilot != nullptr) transform_rows(across, layer_.pilot + x, pilot_);
       });
       with_transform(*layer_.down, spare_, [&](const auto& down) HWY_ATTR {
+        if (layer_.shrinkage != nullptr) return shape_windows(down, x);
         if (layer_.rule == Rule::wiener) return filter_windows<Rule::wiener>(down, x);
         filter_windows<Rule::rejective>(down, x);
       });
@@ -202,6 +207,53 @@ class Strips {
     }
   }
 
+  template <class Transform>
+  HWY_NOINLINE void transform_window(const Transform down, const Real* from, Real* to) const {
+    const Index stride = stride_;
+    const Real* const norms = layer_.down->norms.data();
+    const Real* const scales = down_scales_.data();
+    for (Index column = 0; column < columns_; ++column, from += lanes, to += down.size() * lanes) {
+      const Vector across = hn::Set(tag, column_scales_[column]);
+      down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, from + i * stride); },
+                   [=](Index k, Vector value) HWY_ATTR {
+                     hn::Store(value * across * hn::Set(tag, norms[k] * scales[k]), tag,
+                               to + k * lanes);
+                   });
+    }
+  }
+
+  /// `filter_windows` for any rule, on orthonormal coefficients.
+  template <class Transform>
+  HWY_NOINLINE void shape_windows(const Transform down, Index x) {
+    const Shrink<Real> shrink = shrink_kernel<Real>();
+    const Index stride = stride_;
+    const Index size = down.size() * lanes;
+    Real* const HWY_RESTRICT scales = shrunk_ + size * columns_;
+    for (Index window = 0; window < layer_.windows_down; ++window) {
+      const Index top = window * layer_.step * stride;
+      transform_window(down, noisy_ + top, shrunk_);
+      if (layer_.pilot != nullptr) transform_window(down, pilot_ + top, guides_);
+      shrink(*layer_.shrinkage, {shrunk_, guides_, guides_ + size * columns_}, gains_);
+      const Vector weight = all<Real>(1) / hn::Load(tag, gains_);
+      hn::Store(weight, tag, layer_.weights + window * layer_.pitch + x);
+      for (Index k = 0; k < down.size(); ++k)
+        hn::Store(weight / hn::Set(tag, layer_.down->norms[k]), tag, scales + k * lanes);
+      for (Index column = 0; column < columns_; ++column) {
+        const Real* const from = shrunk_ + column * size;
+        Real* const to = sums_ + top + column * lanes;
+        const Vector across = hn::Set(tag, 1 / column_scales_[column]);
+        down.backward(
+            [=](Index k) HWY_ATTR {
+              return hn::Load(tag, from + k * lanes) * hn::Load(tag, scales + k * lanes);
+            },
+            [=](Index row, Vector value) HWY_ATTR {
+              Real* const sum = to + row * stride;
+              hn::Store(hn::MulAdd(value, across, hn::Load(tag, sum)), tag, sum);
+            });
+      }
+    }
+  }
+
   /// Neighbouring taps overlap in memory, and a load soon after such a store stalls. So a chunk of
   /// rows is transformed first, and then added tap by tap.
   template <class Transform>
@@ -247,37 +299,12 @@ class Strips {
   Real* gains_;
   Real* signs_;
   Real* levels_;  // each in every lane
+  Real* guides_;  // a window of the pilot, and room for two more
+  std::vector<Real> column_scales_;
   std::vector<Real> down_scales_;
   std::vector<Real> across_scales_;
   std::vector<Index> active_;
 };
-
-template <class Real>
-void mix_rows(std::span<const Term<Real>> terms, Index length, Real* out) {
-  const Tag<Real> tag;
-  const auto lanes = static_cast<Index>(hn::Lanes(tag));
-  Index i = 0;
-  for (; i + 4 * lanes <= length; i += 4 * lanes) {
-    auto sum0 = hn::Zero(tag), sum1 = sum0, sum2 = sum0, sum3 = sum0;
-    for (const auto& [row, scalar] : terms) {
-      const auto weight = hn::Set(tag, scalar);
-      sum0 = hn::MulAdd(weight, hn::LoadU(tag, row + i), sum0);
-      sum1 = hn::MulAdd(weight, hn::LoadU(tag, row + i + lanes), sum1);
-      sum2 = hn::MulAdd(weight, hn::LoadU(tag, row + i + 2 * lanes), sum2);
-      sum3 = hn::MulAdd(weight, hn::LoadU(tag, row + i + 3 * lanes), sum3);
-    }
-    hn::StoreU(sum0, tag, out + i);
-    hn::StoreU(sum1, tag, out + i + lanes);
-    hn::StoreU(sum2, tag, out + i + 2 * lanes);
-    hn::StoreU(sum3, tag, out + i + 3 * lanes);
-  }
-  for (; i < length; i += lanes) {
-    auto sum = hn::Zero(tag);
-    for (const auto& [row, scalar] : terms)
-      sum = hn::MulAdd(hn::Set(tag, scalar), hn::LoadU(tag, row + i), sum);
-    hn::StoreU(sum, tag, out + i);
-  }
-}
 
 template <class Real>
 void divide_rows(const Real* dividend, const Real* divisor, Index length, Real* out) {
@@ -296,7 +323,8 @@ void filter_strips(const Layer<Real>& layer) {
 }
 
 template <class Real>
-constexpr Kernels<Real> table{filter_strips<Real>, mix_rows<Real>, divide_rows<Real>};
+constexpr Kernels<Real> table{filter_strips<Real>, rows::HWY_NAMESPACE::mix<Real>,
+                              divide_rows<Real>};
 
 const Kernels<float>* float_kernels() { return &table<float>; }
 const Kernels<double>* double_kernels() { return &table<double>; }

@@ -5,10 +5,13 @@
 #include <span>
 #include <vector>
 
+#include "common/rows/term.hpp"
+#include "sliding/shrinkage.hpp"
+
 namespace sigloom::sliding {
 
-/// Rows of the kernels' buffers are padded to a multiple of this many samples.
-inline constexpr Index widest_vector = 16;
+using rows::Term;
+using rows::widest_vector;
 
 /// A transform along one axis of the window.
 template <class Real>
@@ -20,12 +23,7 @@ struct Basis {
   bool fast = false;
   std::vector<Real> norms;
 
-  static Basis dct(Index size);
-};
-
-enum class Rule {
-  rejective,  // keeps a coefficient whose square exceeds its level
-  wiener      // multiplies it by e² / (e² + level), for the pilot's coefficient e
+  static Basis of(Transform transform, Index size);
 };
 
 /// All windows that share one position along the third axis. That axis has been transformed, and
@@ -34,7 +32,10 @@ template <class Real>
 struct Layer {
   const Basis<Real>* down = nullptr;
   const Basis<Real>* across = nullptr;
+  /// The rejective and the Wiener rule have loops of their own, which use `levels`. With
+  /// `shrinkage` set, its rule is applied instead.
   Rule rule = Rule::rejective;
+  const Shrinkage<Real>* shrinkage = nullptr;
   /// By plane, then coefficient across, then down; as squares of the transforms' results.
   const Real* levels = nullptr;
 
@@ -57,14 +58,8 @@ struct Layer {
   Index scratch_size() const {
     const Index columns = planes * across->size;
     return widest_vector *
-           ((3 * rows() + 2 * down->size + 1) * columns + 33 * across->size + 3 * down->size);
+           ((3 * rows() + 5 * down->size + 1) * columns + 33 * across->size + 3 * down->size);
   }
-};
-
-template <class Real>
-struct Term {
-  const Real* row;
-  Real weight;
 };
 
 template <class Real>

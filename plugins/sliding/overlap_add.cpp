@@ -2,35 +2,34 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
 #include <numbers>
-
-#include "common/noise/estimate.hpp"
 
 namespace sigloom::sliding {
 
 template <class Real>
-Basis<Real> Basis<Real>::dct(Index size) {
-  const std::vector<double> matrix = noise::dct_matrix(size);
-  Basis basis{size, {matrix.begin(), matrix.end()}, size == 4 || size == 8, {}};
+Basis<Real> Basis<Real>::of(Transform transform, Index size) {
+  const std::vector<double> matrix = transform_matrix(transform, size);
+  const bool fast = transform == Transform::dct && (size == 4 || size == 8);
+  Basis basis{size, {matrix.begin(), matrix.end()}, fast, {}};
   const double turned = 1 / std::cos(std::numbers::pi / 8);
   const double odd = 2 / std::cos(3 * std::numbers::pi / 16);
   const double root = std::numbers::sqrt2;
   std::vector<double> norms(size, 1);
-  if (size == 4) norms = {2, root * turned, 2, root * turned};
-  if (size == 8)
+  if (fast && size == 4) norms = {2, root * turned, 2, root * turned};
+  if (fast && size == 8)
     norms = {2 * root, root * odd, 2 * turned, odd, 2 * root, odd, 2 * turned, root * odd};
   basis.norms.assign(norms.begin(), norms.end());
   return basis;
 }
 
 template <class Real>
-OverlapAdd<Real>::OverlapAdd(const Triple& window, const Triple& step, const Triple& largest,
-                             bool with_pilot, const Arena& arena)
-    : window_(window),
-      step_(step),
-      bases_{Basis<Real>::dct(window[0]), Basis<Real>::dct(window[1]),
-             Basis<Real>::dct(window[2])} {
+OverlapAdd<Real>::OverlapAdd(const Window& form, const Triple& largest, bool with_pilot,
+                             const Arena& arena)
+    : form_(form), window_(form.size), step_(form.step) {
+  const Triple& window = window_;
+  const Triple& step = step_;
+  for (size_t axis = 0; axis < 3; ++axis)
+    bases_[axis] = Basis<Real>::of(form.transform, window[axis]);
   const auto most_windows = [&](size_t axis) {
     return divide_up(largest[axis] + window[axis] - 1, step[axis]);
   };
@@ -64,52 +63,37 @@ OverlapAdd<Real>::OverlapAdd(const Triple& window, const Triple& step, const Tri
   for (Real*& line : lines_) line = zeros(layer_.pitch + 2 * window[2] + widest_vector);
 }
 
-/// A power of two near `level`. The samples are measured in it, which loses nothing, and keeps the
-/// squares that matter in range whatever the data's own units are.
 template <class Real>
-void OverlapAdd<Real>::set_unit(double level) {
-  const int limit = std::numeric_limits<Real>::max_exponent - 20;
-  unit_ = level > 0 ? std::ldexp(1.0, std::clamp(std::ilogb(level), -limit, limit)) : 1;
-}
-
-template <class Real>
-void OverlapAdd<Real>::set_levels(double level) {
+void OverlapAdd<Real>::set_levels() {
   levels_.clear();
   for (Index plane = 0; plane < window_[0]; ++plane) {
     for (const double across : bases_[2].norms) {
       for (const double down : bases_[1].norms) {
-        const double scaled = level * across * down;
-        levels_.push_back(static_cast<Real>(scaled * scaled));
+        const double norm = across * down;
+        levels_.push_back(static_cast<Real>(shrinkage_.levels[levels_.size()] * norm * norm));
       }
     }
   }
+  if (shrinkage_.rule == Rule::rejective) levels_[0] = -1;  // the mean is never changed
   layer_.levels = levels_.data();
 }
 
 template <class Real>
-void OverlapAdd<Real>::reject(const View<const Real>& noisy, double threshold,
-                              const View<Real>& out) {
-  set_unit(threshold);
-  set_levels(threshold / unit_);
-  levels_[0] = -1;  // the mean is never changed
-  layer_.rule = Rule::rejective;
-  layer_.pilot = nullptr;
-  run(noisy, nullptr, out);
+void OverlapAdd<Real>::apply(const Pass& pass, const Views<Real>& views) {
+  shrinkage_ = Shrinkage<Real>(form_, pass);
+  unit_ = shrinkage_.unit;
+  set_levels();
+  const bool own_loop = (pass.rule == Rule::rejective || pass.rule == Rule::wiener) &&
+                        !pass.relative && form_.transform != Transform::dft;
+  layer_.rule = pass.rule;
+  layer_.shrinkage = own_loop ? nullptr : &shrinkage_;
+  layer_.pilot = pass.rule == Rule::wiener ? pilot_ : nullptr;
+  run(views);
 }
 
 template <class Real>
-void OverlapAdd<Real>::wiener(const View<const Real>& noisy, const View<const Real>& pilot,
-                              double sigma, const View<Real>& out) {
-  set_unit(sigma);
-  set_levels(sigma / unit_);
-  layer_.rule = Rule::wiener;
-  layer_.pilot = pilot_;
-  run(noisy, &pilot, out);
-}
-
-template <class Real>
-void OverlapAdd<Real>::run(const View<const Real>& noisy, const View<const Real>* pilot,
-                           const View<Real>& out) {
+void OverlapAdd<Real>::run(const Views<Real>& views) {
+  const View<Real>& out = views.out;
   for (size_t axis = 0; axis < 3; ++axis) {
     const Index earliest = out.box.origin[axis] - (window_[axis] - 1);
     Places& places = places_[axis];
@@ -123,13 +107,13 @@ void OverlapAdd<Real>::run(const View<const Real>& noisy, const View<const Real>
   const Index begin = out.box.origin[0];
   const Index end = begin + out.box.shape[0];
   for (Index depth = places_[0].first; depth < end; depth += step_[0]) {
-    load(noisy, depth, noisy_);
-    if (pilot != nullptr) load(*pilot, depth, pilot_);
+    load(views.noisy, depth, noisy_);
+    if (layer_.pilot != nullptr) load(views.pilot, depth, pilot_);
     std::fill_n(layer_.sums, window_[0] * layer_.plane_pitch, Real{0});
     kernels_.filter(layer_);
     if (window_[0] > 1) add_layer(depth, out);
     for (Index done = std::max(depth, begin); done < std::min(depth + step_[0], end); ++done)
-      finish_slice(done, out);
+      finish_slice(done, views);
   }
 }
 
@@ -188,7 +172,8 @@ void OverlapAdd<Real>::add_layer(Index depth, const View<Real>& out) {
 
 /// Divides by the sum of the weights of the windows around each sample, which is a box filter.
 template <class Real>
-void OverlapAdd<Real>::finish_slice(Index depth, const View<Real>& out) {
+void OverlapAdd<Real>::finish_slice(Index depth, const Views<Real>& views) {
+  const View<Real>& out = views.out;
   const Index left = out.box.origin[2] - places_[2].first;
   const Index width = out.box.shape[2];
   // starts[x] is the weight of the windows that start at column x.
@@ -216,6 +201,25 @@ void OverlapAdd<Real>::finish_slice(Index depth, const View<Real>& out) {
     }
     kernels_.mix(along, width, lines_[0]);
     kernels_.divide(numerators + left, lines_[0], width, out.row(depth - out.box.origin[0], y));
+    if (views.transparency.data != nullptr) note_transparency(depth, y, views.transparency);
+  }
+}
+
+/// The harmonic mean over the windows that hold each sample, from the row of their weights' sums.
+template <class Real>
+void OverlapAdd<Real>::note_transparency(Index depth, Index y,
+                                         const View<Real>& transparency) const {
+  const auto windows = [this](size_t axis, Index position) {
+    const Index phase = (position - places_[axis].first) % step_[axis];
+    return static_cast<double>(divide_up(window_[axis] - phase, step_[axis]));
+  };
+  const Box& box = transparency.box;
+  const double scale = windows(0, depth) * windows(1, box.origin[1] + y) /
+                       (static_cast<double>(form_.count()) * unit_);
+  Real* const row = transparency.row(depth - box.origin[0], y);
+  for (Index phase = 0; phase < step_[2]; ++phase) {
+    const auto count = static_cast<Real>(scale * windows(2, box.origin[2] + phase));
+    for (Index x = phase; x < box.shape[2]; x += step_[2]) row[x] = count / lines_[0][x];
   }
 }
 

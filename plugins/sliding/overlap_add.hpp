@@ -9,9 +9,6 @@
 
 namespace sigloom::sliding {
 
-/// Depth, height and width.
-using Triple = std::array<Index, 3>;
-
 /// Windows start at the multiples of `step`, in dataset coordinates. Each is transformed, shrunk
 /// but for its mean, and transformed back. A sample's result is the weighted mean over all windows
 /// that hold it; a window counts 1 / (the sum of its squared gains), the inverse of the noise that
@@ -20,14 +17,9 @@ template <class Real>
 class OverlapAdd {
  public:
   /// It takes memory for outputs up to the shape `largest` from `arena`.
-  OverlapAdd(const Triple& window, const Triple& step, const Triple& largest, bool with_pilot,
-             const Arena& arena);
+  OverlapAdd(const Window& window, const Triple& largest, bool with_pilot, const Arena& arena);
 
-  /// Views have three axes. `noisy` reaches `window - 1` beyond `out` on every side.
-  void reject(const View<const Real>& noisy, double threshold, const View<Real>& out);
-  /// `pilot`, an estimate of the clean data, reaches as far as `noisy`.
-  void wiener(const View<const Real>& noisy, const View<const Real>& pilot, double sigma,
-              const View<Real>& out);
+  void apply(const Pass& pass, const Views<Real>& views);
 
  private:
   /// The windows along one axis that touch the output.
@@ -37,17 +29,19 @@ class OverlapAdd {
     Index extent = 0;  // from the start of the first to the end of the last
   };
 
-  void set_unit(double level);
-  void set_levels(double level);
-  void run(const View<const Real>& noisy, const View<const Real>* pilot, const View<Real>& out);
+  void set_levels();
+  void run(const Views<Real>& views);
   void load(const View<const Real>& from, Index depth, Real* planes);
   void add_layer(Index depth, const View<Real>& out);
-  void finish_slice(Index depth, const View<Real>& out);
+  void finish_slice(Index depth, const Views<Real>& views);
+  void note_transparency(Index depth, Index y, const View<Real>& transparency) const;
   Index slot(Index depth) const {
     return (depth % window_[0] + window_[0]) % window_[0] * layer_.plane_pitch;
   }
 
   const Kernels<Real>& kernels_ = kernels<Real>();
+  Window form_;
+  Shrinkage<Real> shrinkage_;
   Triple window_;
   Triple step_;
   std::array<Basis<Real>, 3> bases_;

@@ -152,4 +152,30 @@ std::vector<double> Estimator::sigmas() const {
   return result;
 }
 
+// Noise that is not Gaussian ties the two energies together, so here the flat blocks are those of
+// the least ratio between them, which says nothing about their sum.
+std::vector<Estimator::Level> Estimator::levels() const {
+  std::vector<Block> blocks = blocks_[0];
+  std::ranges::stable_sort(blocks, {}, &Block::darkest);
+  const size_t bins = std::min(blocks.size(), std::clamp<size_t>(blocks.size() / 48, 1, 16));
+  const auto energy = [](const Block& block) { return (block.low + 2 * block.high) / 3; };
+  std::vector<Level> levels;
+  for (size_t bin = 0; bin < bins; ++bin) {
+    const size_t first = bin * blocks.size() / bins;
+    std::span<Block> part(&blocks[first], (bin + 1) * blocks.size() / bins - first);
+    std::ranges::stable_sort(
+        part, {}, [](const Block& block) { return block.low / (block.low + block.high); });
+    part = part.first((part.size() + 3) / 4);
+    std::ranges::stable_sort(part, {}, energy);
+    const double limit = 3 * energy(part[part.size() / 2]);
+    while (energy(part.back()) > limit) part = part.first(part.size() - 1);
+    Level& level = levels.emplace_back();
+    for (const Block& block : part) {
+      level.mean += block.darkest / static_cast<double>(part.size());
+      level.variance += energy(block) / static_cast<double>(part.size());
+    }
+  }
+  return levels;
+}
+
 }  // namespace sigloom::noise

@@ -26,6 +26,13 @@ class Estimator {
   /// For each component; 0 if the data is constant or too small to tell.
   std::vector<double> sigmas() const;
 
+  struct Level {
+    double mean = 0;
+    double variance = 0;
+  };
+  /// The noise of a single channel at several brightnesses, darkest first; none if it is constant.
+  std::vector<Level> levels() const;
+
  private:
   struct Block {
     double low = 0;  // mean squares of the coefficients

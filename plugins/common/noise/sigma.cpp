@@ -22,6 +22,8 @@ std::vector<Box> spread(const std::vector<Box>& regions, char axis, Index count,
   return parts;
 }
 
+}  // namespace
+
 std::vector<Box> sample_regions(const Plan& plan, size_t port, Box box) {
   const std::string axes = inner_axes(box);
   if (box.shape[0] == open_length)
@@ -34,16 +36,14 @@ std::vector<Box> sample_regions(const Plan& plan, size_t port, Box box) {
   return spread(spread(regions, axes[axes.size() - 2], bands, 48), axes.back(), 4, 512);
 }
 
-}  // namespace
-
-std::vector<double> estimate_sigmas(const Plan& plan, size_t port, size_t plane,
-                                    bool decorrelated) {
+std::vector<Estimator> sampled_estimators(const Plan& plan, size_t port, size_t plane,
+                                          bool decorrelated) {
   const Box& box = plan.input(port).planes[plane].box;
   const Index channels = plan.input(port).color_channels(plane);
   const std::string axes = inner_axes(box, 2);
-  if (axes.empty() || box.count() == 0) return std::vector<double>(channels);
   const Index together = decorrelated ? channels : 1;
   std::vector<Estimator> estimators(channels / together, Estimator(dct_matrix(together), together));
+  if (axes.empty() || box.count() == 0) return estimators;
   const std::vector<Box> regions = sample_regions(plan, port, box);
   for (const Box& region : regions) {
     const Array<double> samples = plan.sample<double>(port, plane, region);
@@ -57,8 +57,13 @@ std::vector<double> estimate_sigmas(const Plan& plan, size_t port, size_t plane,
     };
     for_each_slice((axes.size() == 1 ? "c_" : "c") + axes, add, View<const double>(samples));
   }
+  return estimators;
+}
+
+std::vector<double> estimate_sigmas(const Plan& plan, size_t port, size_t plane,
+                                    bool decorrelated) {
   std::vector<double> sigmas;
-  for (const Estimator& estimator : estimators) {
+  for (const Estimator& estimator : sampled_estimators(plan, port, plane, decorrelated)) {
     for (const double sigma : estimator.sigmas()) sigmas.push_back(sigma);
   }
   return sigmas;
@@ -66,7 +71,7 @@ std::vector<double> estimate_sigmas(const Plan& plan, size_t port, size_t plane,
 
 std::vector<std::vector<double>> resolve_sigmas(const Plan& plan, bool decorrelated) {
   const Dataset& input = plan.input();
-  const bool automatic = plan.is("sigma", "auto");
+  const bool automatic = !plan.has("sigma") || plan.is("sigma", "auto");
   const std::vector<double> given = automatic ? std::vector{1.0} : plan.numbers("sigma");
   std::vector<std::vector<double>> sigmas(input.planes.size());
   std::vector<double> all;

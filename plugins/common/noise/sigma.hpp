@@ -4,6 +4,8 @@
 #include <sigloom/op.hpp>
 #include <vector>
 
+#include "common/noise/estimate.hpp"
+
 namespace sigloom::noise {
 
 inline Parameter sigma_parameter() {
@@ -16,6 +18,13 @@ inline Parameter sigma_parameter() {
       .at_least(0)
       .list();
 }
+
+/// The fixed parts of an input plane from which estimates are taken.
+std::vector<Box> sample_regions(const Plan& plan, size_t port, Box box);
+
+/// Fed with those parts: one for each channel, or with `decorrelated` one for all.
+std::vector<Estimator> sampled_estimators(const Plan& plan, size_t port, size_t plane,
+                                          bool decorrelated);
 
 /// From a fixed sample of an input plane, which does not depend on tiles: one value for each
 /// channel but alpha, or with `decorrelated` for each row of `dct_matrix` applied across them.

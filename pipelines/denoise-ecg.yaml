@@ -1,0 +1,17 @@
+version: 1
+description: Denoise an electrocardiogram or another trace, keeping its peaks; every numeric column is filtered
+params:
+  input:
+  output: clean.csv
+  sigma: auto
+  scales: [8, 16, 32, 64]   # window lengths in samples, from a peak's width to a wave's
+steps:
+  - op: read
+    path: ${input}
+  - op: sliding.denoise
+    id: clean
+    sigma: ${sigma}
+    scales: ${scales}
+    passes: 2
+  - op: write
+    path: ${output}

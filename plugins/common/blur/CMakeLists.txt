@@ -1,0 +1,1 @@
+sigloom_library(common_blur cyclic.cpp psf.cpp LIBRARIES common_noise)
