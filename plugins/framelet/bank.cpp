@@ -104,8 +104,7 @@ Bank::Bank(const Values& parameters) {
   }
   // The cubic spline's factor is that of (1.100) to (1.102), which print a surplus sqrt(2).
   const bool cubic = name == "cs4" && dual_name == name;
-  const long double gain =
-      cubic ? std::pow(6.0L, -poles) / 8 : std::sqrt(std::abs(sum(remainder)));
+  const long double gain = cubic ? std::pow(6.0L, -poles) / 8 : std::sqrt(std::abs(sum(remainder)));
   const long double sign = (order + count) % 2 == 0 ? 1 : -1;
   analysis_[1].taps = scaled(difference(count), gain);
   synthesis_[1].taps =

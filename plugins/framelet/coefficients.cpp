@@ -13,8 +13,9 @@ Box with_lengths(Box box, const Box& lengths) {
 }
 
 [[noreturn]] void fail_foreign() {
-  fail("the input is not the whole result of framelet.forward; keep that in .npz or .h5, and do "
-       "not crop it");
+  fail(
+      "the input is not the whole result of framelet.forward; keep that in .npz or .h5, and do "
+      "not crop it");
 }
 
 Group group_at(const Dataset& coefficients, size_t first) {

@@ -33,8 +33,9 @@ void erase_tile(const Channel& channel, const Tile& tile) {
     const std::uint64_t key = core::scramble(channel.key + position.begin('c'));
     Index erased = 0;
     for (Index i = 0; i < out.box.count(); ++i) {
-      const bool lost = core::Draws(key, (first + i) / channel.burst).uniform() < channel.fraction &&
-                        !(std::abs(in(i)) > channel.protected_above);
+      const bool lost =
+          core::Draws(key, (first + i) / channel.burst).uniform() < channel.fraction &&
+          !(std::abs(in(i)) > channel.protected_above);
       out(i) = lost ? std::numeric_limits<Real>::quiet_NaN() : in(i);
       erased += std::isnan(out(i)) ? 1 : 0;
     }

@@ -44,7 +44,8 @@ void fill_low_band(const View<const Real>& received, const View<Real>& filled) {
         for (Index i = std::max<Index>(x - reach, 0); i < std::min(x + reach + 1, shape[2]); ++i) {
           if (std::isnan(from(k, j, i))) continue;
           const Index squared = (k - z) * (k - z) + (j - y) * (j - y) + (i - x) * (i - x);
-          const double weight = std::exp(-0.5 * static_cast<double>(squared) / deviation / deviation);
+          const double weight =
+              std::exp(-0.5 * static_cast<double>(squared) / deviation / deviation);
           sum += weight * from(k, j, i);
           weights += weight;
         }
@@ -99,9 +100,8 @@ class Solver {
     fill_low_band(received_[0], expansion_.subband(bands_[0]));
     expansion_.synthesize(signal);
     expansion_.analyze(signal.view());
-    for_each_coefficient([](Real now, Real sent, Real pull) {
-      return choose(sent, sent - now, -pull * now);
-    });
+    for_each_coefficient(
+        [](Real now, Real sent, Real pull) { return choose(sent, sent - now, -pull * now); });
     expansion_.synthesize(gradient, Direction::adjoint);
     std::copy_n(gradient.data, count, direction.data);
     double energy = inner_product(gradient, gradient);

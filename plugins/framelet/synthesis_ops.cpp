@@ -71,17 +71,20 @@ void plan_recover(Plan& plan) {
   const size_t tallies = plan.tally(Tally::maximum, 2);
   for (const Group& group : groups_of(plan.input())) {
     const Recovery recovery = recovery_for(plan, group.signal);
-    synthesis_task(plan, group, 4).run_real([group, recovery, tallies]<class Real>(const Tile& tile) {
-      const Array<Real> signal(group.layout.box);
-      const auto solve = [&](const Box& position, const View<Real>& result) {
-        const Progress progress = recover(group.layout, bands_at<Real>(group, tile, position, true),
-                                          recovery, signal, filterbank::parallel_loop(tile.host()));
-        copy(signal.view(), result);
-        tile.tally(tallies) = std::max(tile.tally(tallies), static_cast<double>(progress.iterations));
-        tile.tally(tallies + 1) = std::max(tile.tally(tallies + 1), progress.residual);
-      };
-      for_each_slice_at(group.layout.box.names(), solve, tile.output<Real>());
-    });
+    synthesis_task(plan, group, 4)
+        .run_real([group, recovery, tallies]<class Real>(const Tile& tile) {
+          const Array<Real> signal(group.layout.box);
+          const auto solve = [&](const Box& position, const View<Real>& result) {
+            const Progress progress =
+                recover(group.layout, bands_at<Real>(group, tile, position, true), recovery, signal,
+                        filterbank::parallel_loop(tile.host()));
+            copy(signal.view(), result);
+            tile.tally(tallies) =
+                std::max(tile.tally(tallies), static_cast<double>(progress.iterations));
+            tile.tally(tallies + 1) = std::max(tile.tally(tallies + 1), progress.residual);
+          };
+          for_each_slice_at(group.layout.box.names(), solve, tile.output<Real>());
+        });
   }
   plan.finish([tallies](const Tile& tile) {
     tile.host().report("iterations", tile.tally(tallies));

@@ -60,8 +60,8 @@ void plan_analyze(Plan& plan) {
   std::vector<Waveform> filters;
   for (const bool synthesis : {false, true}) {
     for (const Waveform& filter : filters_of(bank, synthesis, 3072)) {
-      names.push_back(concat(synthesis ? "synthesis_" : "analysis_",
-                             bands.at(filters.size() % bank.factor())));
+      names.push_back(
+          concat(synthesis ? "synthesis_" : "analysis_", bands.at(filters.size() % bank.factor())));
       filters.push_back(filter);
     }
   }
@@ -82,23 +82,24 @@ void plan_analyze(Plan& plan) {
 }  // namespace
 
 Op analyze_op() {
-  return {.name = "wavelet.analyze",
-          .help = "Tabulate a wavelet's frequency responses, or its scaling function and wavelets",
-          .example = "wavelet.analyze wavelet=ds3 kind=functions",
-          .inputs = {},
-          .outputs = {Port("table", "A column for each analysis and synthesis band", "table")},
-          .parameters =
-              {Parameter(wavelet_parameter).initial("cs3"),
-               Parameter(factor_parameter).initial("2"), update_parameter,
-               choice("kind", "response functions",
-                      "Magnitudes by cycles a sample, or the continuous functions by position")
-                   .initial("response"),
-               integer("size", "The number of frequencies").initial("257").range(2, 1e5),
-               integer("levels", "The functions get factor^levels samples to the unit")
-                   .initial("6")
-                   .range(1, 8)},
-          .check = check_wavelet,
-          .plan = plan_analyze};
+  return {
+      .name = "wavelet.analyze",
+      .help = "Tabulate a wavelet's frequency responses, or its scaling function and wavelets",
+      .example = "wavelet.analyze wavelet=ds3 kind=functions",
+      .inputs = {},
+      .outputs = {Port("table", "A column for each analysis and synthesis band", "table")},
+      .parameters = {Parameter(wavelet_parameter).initial("cs3"),
+                     Parameter(factor_parameter).initial("2"), update_parameter,
+                     choice(
+                         "kind", "response functions",
+                         "Magnitudes by cycles a sample, or the continuous functions by position")
+                         .initial("response"),
+                     integer("size", "The number of frequencies").initial("257").range(2, 1e5),
+                     integer("levels", "The functions get factor^levels samples to the unit")
+                         .initial("6")
+                         .range(1, 8)},
+      .check = check_wavelet,
+      .plan = plan_analyze};
 }
 
 }  // namespace sigloom::wavelet

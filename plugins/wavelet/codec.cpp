@@ -135,7 +135,8 @@ struct FrameBuffer {
   Frame views;
 
   explicit FrameBuffer(const Dataset& picture) {
-    for (const Plane& plane : picture.planes) views.push_back(planes.emplace_back(frame_box(plane)));
+    for (const Plane& plane : picture.planes)
+      views.push_back(planes.emplace_back(frame_box(plane)));
   }
 };
 
@@ -263,7 +264,8 @@ void decode_frame(const Dataset& picture, std::string_view payload, const Frame&
   const Preamble preamble = parse_preamble(payload.substr(0, start));
   const Bank bank(preamble.design);
   const std::vector<View<float>> components = components_of(frame);
-  decode_trees(Forest(components, preamble.layout(), Norms(bank, true)), preamble.scale, payload.substr(start), loop);
+  decode_trees(Forest(components, preamble.layout(), Norms(bank, true)), preamble.scale,
+               payload.substr(start), loop);
   loop(std::ssize(components), [&](Index i) {
     inverse(bank, preamble.layout(), components[i], loop);
     add_constant(components[i], preamble.means[i]);

@@ -75,8 +75,8 @@ double total_bytes(const Plan& plan, Index header) {
   if (payload_capacity(record_share(picture, total, header, frames - 1)) <
       preamble_length(picture)) {
     refuse(plan.has("bpp") ? "bpp" : "ratio", "that leaves ", std::floor(total),
-           " bytes, but the headers alone take ",
-           header + frames * (preamble_length(picture) + 8), "; lower 'ratio' or raise 'bpp'");
+           " bytes, but the headers alone take ", header + frames * (preamble_length(picture) + 8),
+           "; lower 'ratio' or raise 'bpp'");
   }
   return total;
 }
@@ -224,9 +224,9 @@ Op decode_op() {
           .example = "generate wavelet.encode bpp=1 wavelet.decode bpp=0.25",
           .inputs = {Port("stream", "A .slw file, or the result of wavelet.encode", "slw")},
           .outputs = {Port("image", "The decoded data", "array")},
-          .parameters = {number("bpp", "Use only the start of each frame, as if coded at this rate")
-                             .above(0),
-                         flag("partial", "Decode what is there of a file that is cut short")},
+          .parameters =
+              {number("bpp", "Use only the start of each frame, as if coded at this rate").above(0),
+               flag("partial", "Decode what is there of a file that is cut short")},
           .plan = plan_decode};
 }
 

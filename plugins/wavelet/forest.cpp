@@ -81,7 +81,8 @@ void summarize_row(const Band& band, int z, int y, std::vector<std::uint8_t>& sc
       near = std::max(near, int{largest[i]});
       far = std::max<int>(far, distant[i]);
     }
-    sets[x].ranks = {static_cast<std::uint8_t>(std::max(near, far)), static_cast<std::uint8_t>(far)};
+    sets[x].ranks = {static_cast<std::uint8_t>(std::max(near, far)),
+                     static_cast<std::uint8_t>(far)};
   }
 }
 

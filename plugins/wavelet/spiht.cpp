@@ -13,8 +13,8 @@ namespace {
 struct Lists {
   const Band* band;
   Lists* finer = nullptr;
-  PointSet waiting;      // insignificant coefficients still to be tested at this bit plane
-  PointSet tested;       // and those that have been
+  PointSet waiting;  // insignificant coefficients still to be tested at this bit plane
+  PointSet tested;   // and those that have been
   PointSet significant;
   PointSet descendants;  // insignificant sets of all descendants
   PointSet distant;      // and of those without the children
@@ -321,7 +321,8 @@ void decode_trees(const Forest& forest, const Scale& scale, std::string_view byt
       const int plane = std::countr_zero(half_steps);
       const auto busy = static_cast<float>(std::min(band.activity[band.node(at)] >> plane, 48U));
       const float below_middle = half_steps >> plane == 3 ? 0.19F - busy / 320 : 0.04F;
-      sample = gain * (sample - std::copysign(below_middle * static_cast<float>(1 << plane), sample));
+      sample =
+          gain * (sample - std::copysign(below_middle * static_cast<float>(1 << plane), sample));
       return false;
     });
   }

@@ -23,11 +23,11 @@ void plan_forward(Plan& plan) {
     plane.metadata.set("wavelet.axes", axes);
     task.input().whole(axes);
     task.working_memory(0, pass_memory(plane.box, axes, plan.host().concurrency()));
-    task.run_real([bank, layout = Layout{axes, levels, design.factor}]<class Real>(
-                      const Tile& tile) {
-      forward(bank, layout, planar(tile.input<Real>()), planar(tile.output<Real>()),
-              parallel_loop(tile.host()));
-    });
+    task.run_real(
+        [bank, layout = Layout{axes, levels, design.factor}]<class Real>(const Tile& tile) {
+          forward(bank, layout, planar(tile.input<Real>()), planar(tile.output<Real>()),
+                  parallel_loop(tile.host()));
+        });
   });
 }
 
@@ -43,8 +43,9 @@ Values recorded_parameters(const Plan& plan, const Plane& plane) {
 
 Layout layout_of(const Plan& plan, const Values& parameters, const Box& box) {
   if (!parameters.has("levels")) {
-    fail("the input does not say how it was transformed; keep the result of wavelet.forward in "
-         ".npz or .h5, or repeat its parameters, with 'levels'");
+    fail(
+        "the input does not say how it was transformed; keep the result of wavelet.forward in "
+        ".npz or .h5, or repeat its parameters, with 'levels'");
   }
   const std::string axes = chosen_axes(parameters, box);
   const int factor = parameters.integer("factor", 2) == 3 ? 3 : 2;
@@ -119,18 +120,18 @@ void plan_mosaic(Plan& plan) {
 }  // namespace
 
 Op forward_op() {
-  return {.name = "wavelet.forward",
-          .help =
-              "Compute a wavelet transform in one, two or three dimensions\n"
-              "The coefficients form one array of the input's shape, with the low band first "
-              "along each axis. There are five levels unless 'levels' says otherwise.",
-          .example = "generate wavelet.forward wavelet=cs3 levels=3",
-          .outputs = {Port("coefficients", "The subbands in Mallat's layout")},
-          .parameters = {Parameter(wavelet_parameter).initial("cs3"), levels_parameter,
-                         Parameter(factor_parameter).initial("2"), update_parameter,
-                         axes_parameter},
-          .check = check_wavelet,
-          .plan = plan_forward};
+  return {
+      .name = "wavelet.forward",
+      .help =
+          "Compute a wavelet transform in one, two or three dimensions\n"
+          "The coefficients form one array of the input's shape, with the low band first "
+          "along each axis. There are five levels unless 'levels' says otherwise.",
+      .example = "generate wavelet.forward wavelet=cs3 levels=3",
+      .outputs = {Port("coefficients", "The subbands in Mallat's layout")},
+      .parameters = {Parameter(wavelet_parameter).initial("cs3"), levels_parameter,
+                     Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter},
+      .check = check_wavelet,
+      .plan = plan_forward};
 }
 
 Op inverse_op() {

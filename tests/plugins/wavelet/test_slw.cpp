@@ -61,7 +61,8 @@ TEST_CASE("every instruction set gives the double-precision transform to roundin
     const Array<float> result(image.box);
     forward<float>(bank, layout, image.view(), result, filterbank::serial_loop());
     double worst = 0;
-    for (Index i = 0; i < image.count(); ++i) worst = std::max(worst, std::abs(result[i] - exact[i]));
+    for (Index i = 0; i < image.count(); ++i)
+      worst = std::max(worst, std::abs(result[i] - exact[i]));
     CHECK(worst < 1e-3);
   }
   hwy::SetSupportedTargetsForTest(0);
