@@ -43,6 +43,7 @@ std::vector<Band> bands_of(const View<float>& component, const Layout& layout, c
       if (bands[j].level == band.level - 1 && subbands[j].kinds == subbands[i].kinds) {
         band.finer = &bands[j];
         band.finer->root = false;
+        band.planar_pairs = band.spread == Point{1, 2, 2} && band.finer->size[0] == 1;
         band.sets = Zeros<Band::Sets>(band.node_count);
       }
     }

@@ -81,6 +81,7 @@ struct Band {
   int level = 0;
   int orientation = 0;  // bits: detail along x, detail along y
   bool root = true;
+  bool planar_pairs = false;   // the usual case: children are 2 by 2, in a single slice
   Band* finer = nullptr;       // the band of its children
   std::vector<Band*> cousins;  // two other bands of its level, and itself in the next component
 
@@ -111,6 +112,11 @@ struct Band {
   }
   template <class Body>
   void for_each_child(const Point& at, Body&& body) const {
+    if (planar_pairs && at[1] + 1 < size[1] && at[2] + 1 < size[2]) {
+#pragma GCC unroll 4
+      for (int k = 0; k < 4; ++k) body(Point{0, 2 * at[1] + k / 2, 2 * at[2] + k % 2});
+      return;
+    }
     const auto [front, back] = children(0, at[0]);
     const auto [top, bottom] = children(1, at[1]);
     const auto [left, right] = children(2, at[2]);

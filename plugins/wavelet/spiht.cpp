@@ -131,7 +131,7 @@ class Walk {
   }
 
   /// Adds a newly significant coefficient to the activity of those that it predicts.
-  void announce(const Band& band, const Point& at) {
+  void announce(const Band& band, const Point at) {
     std::uint32_t* const activity = &band.activity[band.node(at)];
     const std::uint32_t unit = 1U << plane_;
     const auto add = [activity, unit](Index offset, std::uint32_t weight) {
@@ -156,12 +156,17 @@ class Walk {
     for (const Band* cousin : band.cousins) {
       const Point& size = cousin->size;
       if (at[0] >= size[0] || at[1] >= size[1] || at[2] >= size[2]) continue;
-      cousin->activity[cousin->node(at)] += 2 * unit;
+      std::uint32_t* const beside = &cousin->activity[cousin->node(at)];
+      *beside += 2 * unit;
+      __builtin_prefetch(beside + cousin->row);  // significance comes in clusters
     }
     if (band.finer == nullptr) return;
     const Band& finer = *band.finer;
-    band.for_each_child(at,
-                        [&](const Point& child) { finer.activity[finer.node(child)] += 2 * unit; });
+    band.for_each_child(at, [&](const Point& child) {
+      std::uint32_t* const below = &finer.activity[finer.node(child)];
+      *below += 2 * unit;
+      __builtin_prefetch(below + 2 * finer.row);
+    });
   }
 
   void test_waiting(Lists& lists, std::uint32_t least_activity) {

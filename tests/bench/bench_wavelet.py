@@ -1,5 +1,6 @@
 """The wavelet ops beside PyWavelets and OpenJPEG."""
 
+import os
 import subprocess
 
 import numpy as np
@@ -64,7 +65,7 @@ def figure_wavelet_compression_quality(bench):
 
 
 def figure_wavelet_compression_speed(bench):
-    """Whole commands on all cores, from and to uncompressed TIFF files."""
+    """Whole commands, from and to uncompressed TIFF files."""
     names = ("kodim05", "kodim23")
     pair = np.vstack([np.asarray(Image.open(data(f"images/{name}.png"))) for name in names])
     pictures = {
@@ -79,9 +80,12 @@ def figure_wavelet_compression_speed(bench):
             [coded, bench.folder / "back.tif", "wavelet.decode", "write", "compression=none"],
         )
         for words, peer in zip(ours, openjpeg_commands(source, bench.folder, 20), strict=True):
-            bench.speedup(
-                f"{words[2]}, {label}, ratio 20, against OpenJPEG",
-                bench.sigloom("apply", *words).seconds,
-                bench.command(*peer, "-threads", "ALL_CPUS").seconds,
-                at_least=1,
-            )
+            for cores, count in (("one thread", 1), ("all cores", len(os.sched_getaffinity(0)))):
+                # To OpenJPEG, 0 threads means no workers beside the main thread.
+                theirs = bench.command(*peer, "-threads", count if count > 1 else 0).seconds
+                bench.speedup(
+                    f"{words[2]}, {label}, ratio 20, {cores}, against OpenJPEG",
+                    bench.sigloom("apply", *words, "--threads", count).seconds,
+                    theirs,
+                    at_least=1,
+                )
