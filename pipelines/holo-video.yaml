@@ -1,13 +1,13 @@
 version: 1
-description: Reconstruct a hologram video, and average its speckle over neighbouring frames and pixels
+description: Reconstruct a hologram video, and remove its speckle across space and time
 params:
   input:
   output: object.tif
   wavelength:
   pitch:
   distance:
-  frames: [1, 2, 3, 2, 1] # weights in time; [1] for a fast-moving object
-  pixels: [1, 2, 1] # weights along y and x
+  looks: 3.66 # of the magnitude of fully developed speckle; lower is smoother
+  window: auto # [8,8] if the speckle stands still from frame to frame
 steps:
   - op: read
     path: ${input}
@@ -17,15 +17,9 @@ steps:
     distance: ${distance}
     zero_order: highpass
   - op: magnitude
-  - op: fourier.convolve
-    kernel: ${frames}
-    axes: t
-    border: mirror
-    normalize: true
-  - op: fourier.convolve
-    kernel: ${pixels}
-    axes: yx
-    border: mirror
-    normalize: true
+  - op: sliding.denoise
+    noise: speckle
+    looks: ${looks}
+    window: ${window}
   - op: write
     path: ${output}

@@ -42,17 +42,25 @@ def against_bm3d(bench, names):
     bench.speedup(f"{figure}, speed", ours, theirs, 10)
 
 
-# The defaults were chosen on the first three pictures; the others confirm them.
+# The defaults were chosen on the small pictures; the others confirm them.
 def figure_best_on_small_pictures(bench):
     against_bm3d(bench, CLASSICS[:3])
 
 
-def figure_best_on_lena_and_barbara(bench):
-    against_bm3d(bench, CLASSICS[3:5])
+def figure_best_on_lena(bench):
+    against_bm3d(bench, ["lena"])
 
 
-def figure_best_on_boat_and_goldhill(bench):
-    against_bm3d(bench, ["boat", "goldhill"])
+def figure_best_on_barbara(bench):
+    against_bm3d(bench, ["barbara"])
+
+
+def figure_best_on_boat(bench):
+    against_bm3d(bench, ["boat"])
+
+
+def figure_best_on_goldhill(bench):
+    against_bm3d(bench, ["goldhill"])
 
 
 def full_hd():

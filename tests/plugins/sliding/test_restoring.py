@@ -160,6 +160,19 @@ def test_the_rankings_of_tables_5_3_and_5_4():
             assert errors["overlap", "dct"] < daubechies < errors["overlap", "haar"]
 
 
+@pytest.mark.parametrize(("method", "sides"), [("central", [9, 17, 33]), ("overlap", [16, 32, 64])])
+def test_the_dct_leads_on_an_ecg_and_haar_on_steps(method, sides):
+    ecg = np.loadtxt(data("signals/ecg.csv"))
+    steps = np.repeat(np.random.default_rng(0).uniform(0, 1, 16), 64)
+    errors = {}
+    for name, clean in (("ecg", np.tile(ecg / np.ptp(ecg), 4)), ("steps", np.tile(steps, 4))):
+        for transform in ("dct", "haar"):
+            words = f"sliding.denoise sigma=0.03 method={method} transform={transform}"
+            errors[name, transform] = best_error(noisy(clean, 0.03), clean, words, window=sides)
+    assert errors["ecg", "dct"] < errors["ecg", "haar"]
+    assert errors["steps", "haar"] < errors["steps", "dct"]
+
+
 def test_the_rankings_of_table_5_5():
     """Soft beats hard, the sliding DCT beats wavelets, and the hybrid improves on it."""
     clean = grey("lena")
