@@ -8,7 +8,8 @@ find_package(yaml-cpp CONFIG REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 
 file(GLOB sources CONFIGURE_DEPENDS
-  batch/*.cpp cluster/*.cpp files/*.cpp pipeline/*.cpp plan/*.cpp plugins/*.cpp report/*.cpp run/*.cpp)
+  batch/*.cpp cluster/*.cpp conformance/*.cpp
+  files/*.cpp pipeline/*.cpp plan/*.cpp plugins/*.cpp report/*.cpp run/*.cpp)
 add_library(sigloom_framework STATIC ${sources})
 target_include_directories(sigloom_framework PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(sigloom_framework
@@ -48,7 +49,7 @@ if(SIGLOOM_MPI AND MPI_C_FOUND)
   install(TARGETS sigloom_mpi LIBRARY DESTINATION lib/sigloom)
 endif()
 
-file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/share/sigloom)
-file(CREATE_LINK ${PROJECT_SOURCE_DIR}/pipelines ${PROJECT_BINARY_DIR}/${SIGLOOM_PIPELINE_FOLDER}
-  SYMBOLIC)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/pipelines/ DESTINATION ${SIGLOOM_PIPELINE_FOLDER})
+option(SIGLOOM_PYTHON "Build the Python module, if pybind11 is installed" ON)
+if(SIGLOOM_PYTHON)
+  add_subdirectory(python)
+endif()

@@ -28,6 +28,9 @@ Status compare_command(const Options& options, Registry& registry);
 Status check_command(const Options& options, Registry& registry);
 Status graph_command(const Options& options, Registry& registry);
 Status info_command(const Options& options, Registry& registry);
+Status schema_command(const Options& options, Registry& registry);
+Status plugin_command(const Options& options, Registry& registry);
+Status completion_command(const Options& options, Registry& registry);
 Status ops_command(const Options& options, Registry& registry);
 
 }  // namespace sigloom::framework

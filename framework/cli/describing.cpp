@@ -9,6 +9,7 @@
 #include "pipeline/library.hpp"
 #include "plugins/format_choice.hpp"
 #include "report/json.hpp"
+#include "report/schema.hpp"
 #include "report/text.hpp"
 
 namespace sigloom::framework {
@@ -68,6 +69,11 @@ Status check_command(const Options& options, Registry& registry) {
 
 Status graph_command(const Options& options, Registry& registry) {
   print(to_dot(checked_file(options, registry)));
+  return Status::done;
+}
+
+Status schema_command(const Options& /*options*/, Registry& registry) {
+  print(spell(pipeline_schema(registry), 1) + "\n");
   return Status::done;
 }
 

@@ -29,6 +29,13 @@ std::span<const Command> commands() {
               many, true, compare_command},
       Command{"graph", "PIPELINE [name=value ...]", "Print a pipeline for Graphviz", 1, many, false,
               graph_command},
+      Command{"schema", "", "Print a JSON Schema of pipelines, for editors", 0, 0, false,
+              schema_command},
+      Command{"plugin", "new NAME | test LIBRARY",
+              "Start a plugin project, or check that a plugin conforms", 2, 2, false,
+              plugin_command},
+      Command{"completion", "bash|zsh", "Print the shell's completion script", 1, many, false,
+              completion_command},
   };
   return list;
 }

@@ -47,12 +47,24 @@ void add_batch_options(CLI::App& app, BatchOptions& batch) {
       ->allow_extra_args(false);
   app.add_option("--results", batch.results, "Write a row for each job, as .csv or .jsonl")
       ->type_name("FILE");
-  app.add_option("--timeout", batch.timeout, "End a job that takes longer")
-      ->check(CLI::Range(1e-3, 1e9).description(""))
-      ->type_name("SECONDS");
+
   app.add_option("--shard", batch.shard, "Do only share I of N, counted from 0")->type_name("I/N");
   app.add_flag("--force", batch.force, "Redo what is up to date");
   app.add_flag("--dry-run", batch.dry_run, "List what would be done");
+}
+
+void add_options(CLI::App& app, const Command& command, Options& options) {
+  add_common_options(app, options);
+  if (command.runs) add_running_options(app, options);
+  if (command.name == "batch") add_batch_options(app, options.batch);
+  if (command.name == "apply") {
+    app.add_flag("--print", options.print, "Print the equivalent pipeline file, and run nothing");
+  }
+  if (command.name == "batch" || command.name == "plugin") {
+    app.add_option("--timeout", options.batch.timeout, "End a job or test that takes longer")
+        ->check(CLI::Range(1e-3, 1e9).description(""))
+        ->type_name("SECONDS");
+  }
 }
 
 /// Takes the words after each `--inputs`, up to the next option or name=value. CLI11 would read a
@@ -128,6 +140,17 @@ Settings Options::settings() const {
   return result;
 }
 
+std::map<std::string, bool> options_of(const std::string& command) {
+  CLI::App app;
+  Options unused;
+  const auto found = std::ranges::find(commands(), command, &Command::name);
+  if (found != commands().end()) add_options(app, *found, unused);
+  std::map<std::string, bool> options;
+  for (const CLI::Option* option : app.get_options())
+    options[option->get_name()] = option->get_items_expected() > 0;
+  return options;
+}
+
 std::optional<Options> parse_options(int count, const char* const* arguments) {
   Options options;
   options.command = count > 1 ? arguments[1] : "";
@@ -148,16 +171,9 @@ std::optional<Options> parse_options(int count, const char* const* arguments) {
   }
   CLI::App app(command->help, concat("sigloom ", command->name, " ", command->usage));
   app.allow_extras();
-  add_common_options(app, options);
-  if (command->runs) add_running_options(app, options);
-  if (command->name == "apply") {
-    app.add_flag("--print", options.print, "Print the equivalent pipeline file, and run nothing");
-  }
+  add_options(app, *command, options);
   std::vector<std::string> words(arguments + 2, arguments + count);
-  if (command->name == "batch") {
-    add_batch_options(app, options.batch);
-    options.batch.patterns = take_inputs(words);
-  }
+  if (command->name == "batch") options.batch.patterns = take_inputs(words);
   std::ranges::reverse(words);  // as CLI11 wants them
   try {
     app.parse(words);

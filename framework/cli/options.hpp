@@ -30,6 +30,9 @@ struct Options {
   Settings settings() const;
 };
 
+/// A command's options, and whether each takes a value.
+std::map<std::string, bool> options_of(const std::string& command);
+
 /// Nothing, if it has printed the help or the version. Throws a `Failure` for a wrong command.
 std::optional<Options> parse_options(int count, const char* const* arguments);
 

@@ -230,7 +230,10 @@ std::unique_ptr<Output> choose_output(Call& call, const Dataset& wanted, Registr
 
 std::unique_ptr<Output> prepare_output(Call& call, const Dataset& given, Registry& registry) {
   try {
-    const Dataset wanted = in_written_types(given, call.step().parameters);
+    const Values& parameters = call.step().parameters;
+    const bool exact =
+        call.context().settings().exact_arrays && parameters.text("path").starts_with(array_prefix);
+    const Dataset wanted = exact ? given : in_written_types(given, parameters);
     std::unique_ptr<Output> output = choose_output(call, wanted, registry);
     for (size_t i = 0; i < wanted.planes.size(); ++i) {
       std::optional<Limits>& limits = output->limits.emplace_back();

@@ -78,8 +78,9 @@ struct Settings {
   Part part;
   std::map<std::string, HeldArray> arrays;
   std::vector<std::string> protected_files;  // which no output may replace, beside the inputs
-  std::string literal_output;                // a path whose `%d` is part of its name
-  bool waits_for_outputs = false;            // that another run is writing
+  bool exact_arrays = false;       // they are returned as computed, not rounded as a file would be
+  std::string literal_output;      // a path whose `%d` is part of its name
+  bool waits_for_outputs = false;  // that another run is writing
   /// A job that reads more samples than this is given up, before any work, as `TooLarge`.
   Index most_samples = 0;
   const std::atomic<bool>* interrupt = nullptr;

@@ -4,10 +4,11 @@ import os
 import re
 import shlex
 import subprocess
+import sys
 
 import pytest
 
-from harness import PIPELINES, PROGRAM, ROOT, sigloom
+from harness import PIPELINES, PROGRAM, ROOT, shell, sigloom
 
 OPS = {op["name"]: op for op in sigloom("ops", "--json").json["ops"]}
 PAGES = [
@@ -53,3 +54,7 @@ def test_every_bundled_pipeline_checks_by_name(path):
 
 def test_the_example_plugin_has_at_most_thirty_lines():
     assert len((ROOT / "sdk/examples/blur/blur.cpp").read_text().splitlines()) <= 30
+
+
+def test_the_op_reference_and_the_python_stubs_are_current():
+    shell(sys.executable, ROOT / "scripts/reference.py", "--check")

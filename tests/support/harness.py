@@ -53,6 +53,14 @@ def sigloom(*words, status=0, **options):
     return outcome
 
 
+def shell(*words, **options):
+    """Runs another program, which must succeed, and returns what it printed."""
+    command = list(map(str, words))
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, f"{command} failed:\n{done.stdout[-3000:]}\n{done.stderr[-3000:]}"
+    return done.stdout
+
+
 def spell(value):
     """A Python value as the command line takes it."""
     if isinstance(value, (list, tuple, np.ndarray)):
