@@ -108,7 +108,7 @@ class Selector {
 
 }  // namespace
 
-void Direction::add(Index length, Taps taps) {
+void Direction::add(Index length, const Taps& taps) {
   const double deviation = noise_gain(taps);
   Scale scale{length, taps, deviation, 1 / (deviation * deviation), 0, taps};
   if (!scales.empty()) {

@@ -23,7 +23,7 @@ struct Direction {
   std::vector<Scale> scales;
 
   /// Appends a scale, weighted by the inverse of its variance under white noise.
-  void add(Index length, Taps taps);
+  void add(Index length, const Taps& taps);
 };
 
 enum class Rule { ici, lepski, oracle };

@@ -113,6 +113,17 @@ void spectrum_tile(const Analysis& analysis, const Tile& tile) {
   for_each_slice_at(analysis.to, slice, tile.output<Sample>());
 }
 
+/// Hann's taper is sampled between its zeros, and scaled so that white noise keeps its mean power.
+std::vector<double> tapered_matrix(const Values& parameters, Transform transform, Index size) {
+  std::vector<double> matrix = transform_matrix(transform, size);
+  if (!parameters.is("taper", "hann") || size < 3) return matrix;
+  for (Index i = 0; i < size * size; ++i) {
+    const double place = (static_cast<double>(i % size) + 0.5) / static_cast<double>(size);
+    matrix[i] *= std::sqrt(8.0 / 3) * std::pow(std::sin(std::numbers::pi * place), 2);
+  }
+  return matrix;
+}
+
 /// A signal becomes a picture with the bands down its rows; other data gains an axis before y.
 void shape_output(Analysis& analysis, Plane& plane, Values& metadata) {
   const Window& window = analysis.window;
@@ -147,7 +158,7 @@ void plan_bands(Plan& plan) {
     const bool line = inner_axes(box).size() == 1;
     const Window window = analysis.window = resolve_window(plan, box, {1, 4, line ? 64 : 4});
     for (size_t i = 0; i < 3; ++i)
-      analysis.matrices[i] = transform_matrix(window.transform, window.size[i]);
+      analysis.matrices[i] = tapered_matrix(plan, window.transform, window.size[i]);
     if (window.transform == Transform::dft) analysis.mirrors = mirror_table(window.size);
     analysis.magnitudes = plan.is("kind", "magnitude");
     const bool complex = window.transform == Transform::dft && !analysis.magnitudes;
@@ -181,7 +192,7 @@ void plan_responses(Plan& plan) {
   const Index size = window.size[2];
   constexpr Index intervals = 256;
   plan.output() = Dataset(Box("yx", {size, intervals + 1}), Type::float64);
-  const std::vector<double> matrix = transform_matrix(window.transform, size);
+  const std::vector<double> matrix = tapered_matrix(plan, window.transform, size);
   plan.task().write(0, 0).run([=](const Tile& tile) {
     const View<double> out = tile.output<double>();
     for (Index i = 0; i < out.box.count(); ++i) {
@@ -210,23 +221,26 @@ void plan_spectrum(Plan& plan) {
 }  // namespace
 
 Op spectrum_op() {
-  return {.name = "sliding.spectrum",
-          .help =
-              "Give the spectrum of the window at every position\n"
-              "A signal becomes a time-frequency picture, with frequency 0 in the top row. Other "
-              "data becomes its subbands, along z or, if z is taken, along f.",
-          .example = "generate size=[64,64] sliding.spectrum window=[4,4]",
-          .inputs = {Port("image", "The data").optional()},
-          .parameters =
-              {window_parameter("Its length per axis. auto is [4,4], and [64] for signals"),
-               integer("step", "Between windows, per axis").initial("1").range(1, 1024).list(),
-               transform_parameter(),
-               choice("kind", "magnitude coefficient response",
-                      "response needs no data: a row for each band of a window of one "
-                      "axis, with its gain at 257 frequencies from 0 to 1/2")
-                   .initial("magnitude")},
-          .check = check_window,
-          .plan = plan_spectrum};
+  return {
+      .name = "sliding.spectrum",
+      .help =
+          "Give the spectrum of the window at every position\n"
+          "A signal becomes a time-frequency picture, with frequency 0 in the top row. Other "
+          "data becomes its subbands, along z or, if z is taken, along f.",
+      .example = "generate size=[64,64] sliding.spectrum window=[4,4]",
+      .inputs = {Port("image", "The data").optional()},
+      .parameters =
+          {window_parameter("Its length per axis. auto is [4,4], and [64] for signals"),
+           integer("step", "Between windows, per axis").initial("1").range(1, 1024).list(),
+           transform_parameter(),
+           choice("taper", "none hann", "hann keeps strong tones from leaking into distant bands")
+               .initial("none"),
+           choice("kind", "magnitude coefficient response",
+                  "response needs no data: a row for each band of a window of one "
+                  "axis, with its gain at 257 frequencies from 0 to 1/2")
+               .initial("magnitude")},
+      .check = check_window,
+      .plan = plan_spectrum};
 }
 
 }  // namespace sigloom::sliding

@@ -192,6 +192,14 @@ def test_the_spectrum_of_an_image_is_its_subbands(transform):
     np.testing.assert_allclose(apply(image, "sliding.spectrum", **words), abs(expected), atol=1e-9)
 
 
+def test_a_tapered_spectrum_is_the_short_time_fourier_transform():
+    samples, taper = wavy((200,)), np.hanning(65)[1::2]
+    windows = sliding_window_view(np.pad(samples, (16, 15), "symmetric"), 32)
+    expected = abs(np.fft.rfft(windows * taper / np.linalg.norm(taper))).T
+    result = apply(samples, "sliding.spectrum transform=dft window=32 taper=hann")
+    np.testing.assert_allclose(result, expected, atol=1e-9)
+
+
 def test_the_spectrum_of_a_chirp_follows_its_frequency():
     time = np.arange(4096)
     picture = apply(np.cos(np.pi * time**2 / 8192), "sliding.spectrum", transform="dft", step=64)
