@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(pla LIBRARIES common_logic EXTENSIONS pla)

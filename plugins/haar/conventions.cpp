@@ -1,0 +1,66 @@
+#include "haar/conventions.hpp"
+
+namespace sigloom::haar {
+
+Conventions::Conventions(Values parameters, const Values& metadata) {
+  for (const std::string key : {"radix", "basis", "order", "norm", "coding", "matrix"}) {
+    const Value* const recorded = metadata.find("haar." + key);
+    if (recorded != nullptr && !parameters.has(key)) parameters.set(key, *recorded);
+  }
+  radix = radix_of(parameters);
+  if (radix < 2 || radix > most_radix) refuse("radix", "the radix must be from 2 to ", most_radix);
+  check_basis(parameters);
+  basis = parameters.text("basis", "haar");
+  diagram_order = parameters.is("order", "diagram");
+  norm = parameters.text("norm", "none");
+  signs = parameters.is("coding", "sign");
+  if (parameters.has("matrix")) {
+    matrix = parameters.numbers("matrix");
+    if (std::ssize(matrix) != radix * radix || is_walsh()) {
+      refuse("matrix", "'matrix' takes ", radix * radix, " numbers, and not basis=walsh");
+    }
+    const auto is_whole = [](double entry) {
+      return std::abs(entry) < 1e9 && entry == std::floor(entry);
+    };
+    if (is_galois() && !std::ranges::all_of(matrix, is_whole)) {
+      refuse("matrix", "a basis over GF(p) has small whole numbers");
+    }
+  }
+  if (!is_galois() && (radix > 2 || !matrix.empty())) basis = "chrestenson";
+  if ((is_galois() || !matrix.empty()) && norm != "none" && norm != "series") {
+    refuse("norm", "this basis gives the factors of the series only; leave 'norm' out");
+  }
+  if (is_galois() || !matrix.empty()) norm = "series";
+}
+
+void Conventions::record(Values& metadata) const {
+  metadata.set("haar.radix", radix).set("haar.basis", basis).set("haar.norm", norm);
+  metadata.set("haar.order", diagram_order ? "diagram" : "sequency");
+  metadata.set("haar.coding", signs ? "sign" : "value");
+  if (!matrix.empty()) metadata.set("haar.matrix", matrix);
+}
+
+Basis<Index> Conventions::field_basis() const {
+  return matrix.empty() ? galois_basis(radix)
+                        : modular_basis(radix, {matrix.begin(), matrix.end()});
+}
+
+Basis<Complex> Conventions::number_basis() const {
+  if (matrix.empty()) return chrestenson_basis(radix);
+  return complex_basis(radix, {matrix.begin(), matrix.end()});
+}
+
+// A function's squared norm is the size of its support.
+void Conventions::each_level(Index length,
+                             const std::function<void(Index, Index, double)>& body) const {
+  for (Index first = 0, last = 1; first < length; first = last, last *= radix) {
+    const Index entries = is_walsh() ? length : length / std::max<Index>(first, 1);
+    const auto support = static_cast<double>(entries);
+    double divisor = norm == "mean" ? static_cast<double>(length) : 1;
+    if (norm == "series") divisor = support;
+    if (norm == "ortho") divisor = std::sqrt(support);
+    body(first, last, (is_complex() ? support : 1) / divisor);
+  }
+}
+
+}  // namespace sigloom::haar
