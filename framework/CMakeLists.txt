@@ -19,6 +19,8 @@ target_link_libraries(sigloom_framework
 target_compile_definitions(sigloom_framework PRIVATE
   SIGLOOM_PLUGIN_FOLDER="${SIGLOOM_PLUGIN_FOLDER}"
   SIGLOOM_PIPELINE_FOLDER="${SIGLOOM_PIPELINE_FOLDER}")
+set_source_files_properties(report/pages.cpp PROPERTIES
+  COMPILE_DEFINITIONS SIGLOOM_VERSION="${PROJECT_VERSION}")
 target_precompile_headers(sigloom_framework REUSE_FROM sigloom_precompiled)
 # The loops that round and clip vectorise only if comparing NaN need not trap.
 set_source_files_properties(run/convert.cpp PROPERTIES

@@ -28,6 +28,11 @@ bool is_full(const std::string& folder) {
 
 }  // namespace
 
+std::string BatchCounts::text() const {
+  return concat(jobs, jobs == 1 ? " job: " : " jobs: ", done, " done, ", current, " up to date, ",
+                failed, " failed", left() > 0 ? concat(", ", left(), " pending") : "");
+}
+
 Ledger::Ledger(const BatchPipeline& pipeline, JobRunner& runner, const BatchOptions& options,
                bool keeps_outcomes)
     : runner_(runner),

@@ -15,6 +15,7 @@ struct BatchCounts {
   size_t failed = 0;
 
   size_t left() const { return jobs - done - current - failed; }
+  std::string text() const;
 };
 
 class Ledger final : public JobSource {

@@ -65,6 +65,7 @@ std::string to_line(const Outcome& outcome) {
   json["files"] = stamps_to_json(outcome.files);
   json["seconds"] = outcome.seconds;
   json["results"] = to_json(outcome.results);
+  json["costs"] = to_json(outcome.costs);
   json["warnings"] = outcome.warnings;
   if (outcome.index > 0) json["index"] = outcome.index;
   if (outcome.state != Outcome::State::done) json["state"] = static_cast<int>(outcome.state);
@@ -88,6 +89,8 @@ std::optional<Outcome> parse_outcome(std::string_view line) {
     outcome.seconds = json.at("seconds").get<double>();
     for (const auto& [key, value] : json.at("results").items())
       outcome.results.set(key, value_of(value));
+    for (const auto& [key, value] : json.at("costs").items())
+      outcome.costs.set(key, value_of(value));
     outcome.warnings = json.at("warnings").get<std::vector<std::string>>();
     outcome.index = json.value("index", size_t{0});
     outcome.state = static_cast<Outcome::State>(json.value("state", 0));

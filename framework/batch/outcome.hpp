@@ -24,6 +24,7 @@ struct Outcome {
   std::string error;
   std::vector<std::string> warnings;
   Values results;  // by step and name, as in "clean.sigma"
+  Values costs;    // by step: seconds, and planned bytes
 
   /// What the result depends on, and the result itself.
   std::string output;

@@ -58,6 +58,7 @@ Outcome JobRunner::run(const Ticket& ticket, int shares, const Part& part) {
     outcome.seconds = report.seconds;
     outcome.warnings = list_warnings(report);
     for (const StepReport& step : report.steps) {
+      outcome.costs.set(step.id, std::vector{step.seconds, static_cast<double>(step.memory)});
       for (const auto& [key, value] : step.results.entries())
         outcome.results.set(step.id + "." + key, value);
     }

@@ -9,6 +9,7 @@
 #include "files/sequence.hpp"
 #include "files/staging.hpp"
 #include "pipeline/library.hpp"
+#include "report/pages.hpp"
 #include "report/text.hpp"
 
 namespace sigloom::framework {
@@ -36,8 +37,11 @@ class Batch {
     if (!results.empty() && matching_extension(results, "csv jsonl").empty()) {
       throw Failure(Status::wrong, "--results takes a .csv or .jsonl file, not " + quote(results));
     }
-    ledger_.emplace(pipeline_, runner_, options_.batch, options_.json || !results.empty());
-    if (!results.empty()) require_unused(results);
+    ledger_.emplace(pipeline_, runner_, options_.batch,
+                    options_.json || !results.empty() || !options_.report.empty());
+    for (const std::string& path : {results, options_.report}) {
+      if (!path.empty()) require_unused(path);
+    }
     if (!options_.batch.dry_run) ledger_->begin();
   }
 
@@ -57,6 +61,11 @@ class Batch {
     Status status = ledger.counts().failed > 0 ? Status::failed : Status::done;
     if (failure) status = failure->status();
     summarize(status, seconds);
+    if (!options_.report.empty() && !options_.batch.dry_run && status != Status::interrupted) {
+      const Previewer previewer(registry_, runner_.settings());
+      write_text_file(options_.report, batch_page(ledger, pipeline_, registry_, previewer),
+                      {file_});
+    }
     return status;
   }
 
@@ -77,7 +86,7 @@ class Batch {
     if (ledger_->jobs().writer_of(full_path(path)) || same.contains(options_.batch.list) ||
         std::ranges::any_of(ledger_->jobs().inputs(), is_same)) {
       throw Failure(Status::wrong,
-                    quote(path) + " is also an input or output; give --results another name");
+                    quote(path) + " is also an input or output; write to another name");
     }
   }
 
@@ -144,10 +153,7 @@ class Batch {
                          {"pending", counts.left()},  {"jobs", jobs}};
       print(spell(summary, 2) + "\n");
     } else if (!options_.quiet) {
-      print(concat(counts.jobs, counts.jobs == 1 ? " job: " : " jobs: ", counts.done, " done, ",
-                   counts.current, " up to date, ", counts.failed, " failed",
-                   counts.left() > 0 ? concat(", ", counts.left(), " pending") : "", ", in ",
-                   describe_seconds(seconds), "\n"));
+      print(concat(counts.text(), ", in ", describe_seconds(seconds), "\n"));
     }
     if (results.empty() || options_.batch.dry_run) return;
     write_text_file(results,

@@ -32,6 +32,8 @@ void add_running_options(CLI::App& app, Options& options) {
   app.add_flag("--oracle", options.oracle, "Use the plain executor: one thread, no tiles");
   app.add_option("--trace", options.trace, "Write a Chrome trace of slabs and steps")
       ->type_name("FILE");
+  app.add_option("--report", options.report, "Write one HTML page about the run")
+      ->type_name("FILE");
   app.add_flag("--no-mpi", options.alone, "Work alone, even under mpirun or srun");
 }
 

@@ -19,6 +19,7 @@ struct Options {
   std::string memory;
   std::string scratch;
   std::string trace;
+  std::string report;
   std::vector<std::string> plugin_path;
   bool json = false;
   bool quiet = false;

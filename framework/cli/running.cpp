@@ -7,6 +7,7 @@
 #include "cluster/cluster.hpp"
 #include "pipeline/library.hpp"
 #include "report/json.hpp"
+#include "report/pages.hpp"
 #include "report/text.hpp"
 
 namespace sigloom::framework {
@@ -39,6 +40,11 @@ Report run_pipeline(const Description& pipeline, const Options& options, Registr
     for (const FileStamp& stamp : *files) taken.push_back(stamp.path);
   }
   if (!options.trace.empty()) write_text_file(options.trace, chrome_trace(report), taken);
+  if (!options.report.empty()) {
+    write_text_file(options.report,
+                    run_page(pipeline, graph, report, Previewer(registry, options.settings())),
+                    taken);
+  }
   const auto show = writes_to_standard_output(graph) ? print_aside : print;
   if (options.json) {
     show(spell(to_json(report), 2) + "\n");

@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(plot LIBRARIES common_files EXTENSIONS svg)
