@@ -1,6 +1,6 @@
 // DOT and SVG. A 0-edge is dashed. The leftmost nodes of a spectral diagram, which expand in the
 // basis and not by cases, have a heavy outline.
-#include <numeric>
+#include <map>
 
 #include "haar/documents.hpp"
 
@@ -92,61 +92,87 @@ struct Place {
   Index half_width = 0;
 };
 
-/// Rows spread over one width. Each is ordered by the mean position of its parents.
+/// Rows spread over one width, each ordered by the mean position of what leads to it. Edges that
+/// skip a row pass it in a lane of their target's own, so that none runs behind a node.
 class Layout {
  public:
-  explicit Layout(const Picture& picture) : picture_(picture), places_(picture.is_leftmost.size()) {
-    for (const auto& row : picture.rows) {
-      for (const Link link : row) {
+  explicit Layout(const Picture& picture) : picture_(picture), rows_(picture.rows.size()) {
+    rows_[0][picture.diagram.root] = {};
+    Index total = 0;
+    for (size_t row = 0; row < rows_.size(); ++row) {
+      for (auto& [link, place] : rows_[row]) {
         const Index letters = std::ssize(picture.label(link));
-        places_[picture.vertex(link)].half_width =
-            std::max(half_height, letters * letter_width / 2 + 7);
+        if (!is_lane(row, link))
+          place.half_width = std::max(half_height, letters * letter_width / 2 + 7);
+        for (const Link next : onward(row, link)) rows_[row + 1][next] = {};
       }
-      width = std::max(width, length_of(row) + 36 * std::ssize(row));
+      width = std::max(width, length_of(row));
+      total += std::ssize(rows_[row]);
+      if (total > 40 * most_drawn) fail("the diagram is too tangled to draw; write .json or .dot");
     }
     const Index pitch = std::clamp<Index>(width / 10, 76, 400);
-    std::vector<std::pair<Index, Index>> pulls(places_.size());
-    for (std::vector<Link> row : picture.rows) {
-      std::ranges::stable_sort(row, {}, [&](Link link) {
-        const auto [sum, count] = pulls[picture.vertex(link)];
-        return picture.is_leftmost[picture.vertex(link)] ? -width : sum / std::max<Index>(count, 1);
-      });
-      height += height == 0 ? 64 : pitch;
-      spread(row, pulls);
+    std::map<Link, Pull> pulls;
+    for (size_t row = 0; row < rows_.size(); ++row) {
+      height += row == 0 ? 64 : pitch;
+      pulls = spread(row, pulls);
     }
     width += 2 * margin;
   }
 
-  const Place& operator[](Link link) const { return places_[picture_.vertex(link)]; }
+  const std::vector<std::map<Link, Place>>& rows() const { return rows_; }
+  bool is_lane(size_t row, Link link) const {
+    return picture_.graph.level(link) != picture_.graph.level(picture_.rows[row][0]);
+  }
+  /// What a node or lane leads to in the next row.
+  std::vector<Link> onward(size_t row, Link link) const {
+    if (is_lane(row, link)) return {link};
+    if (is_leaf(link)) return {};
+    const std::span<const Link> children = picture_.graph.children(link);
+    return {children.begin(), children.end()};
+  }
 
   Index width = 160;
   Index height = 0;
 
  private:
-  Index length_of(const std::vector<Link>& row) const {
-    const auto add = [this](Index sum, Link link) { return sum + 2 * (*this)[link].half_width; };
-    return std::accumulate(row.begin(), row.end(), Index{0}, add);
+  struct Pull {
+    Index sum = 0;
+    Index count = 0;
+  };
+
+  Index length_of(size_t row) const {
+    Index length = 0;
+    for (const auto& [link, place] : rows_[row]) length += 3 * place.half_width + 16;
+    return length;
   }
 
-  void spread(const std::vector<Link>& row, std::vector<std::pair<Index, Index>>& pulls) {
-    const Index gap = (width - length_of(row)) / std::ssize(row);
-    Index left = margin + gap / 2;
-    for (const Link link : row) {
-      Place& place = places_[picture_.vertex(link)];
-      place = {left + place.half_width, height, place.half_width};
-      left += 2 * place.half_width + gap;
-      if (is_leaf(link)) continue;
+  /// Places a row, and returns its pull on the next.
+  std::map<Link, Pull> spread(size_t row, std::map<Link, Pull>& pulls) {
+    std::vector<std::pair<Index, Link>> order;
+    for (const auto& [link, place] : rows_[row]) {
+      const Index mean = pulls[link].sum / std::max<Index>(pulls[link].count, 1);
+      order.emplace_back(picture_.is_leftmost[picture_.vertex(link)] ? -1 : mean, link);
+    }
+    std::ranges::sort(order);
+    const Index gap = (width - length_of(row)) / std::ssize(order) + 16;
+    Index left = margin;
+    std::map<Link, Pull> next;
+    for (const auto& [mean, link] : order) {
+      Place& place = rows_[row][link];
+      const Index room = 3 * place.half_width + gap;
+      place = {left + room / 2, height, place.half_width};
+      left += room;
       Index position = place.x;
-      for (const Link child : picture_.graph.children(link)) {
-        auto& [sum, count] = pulls[picture_.vertex(child)];
-        sum += position += 2;
-        ++count;
+      for (const Link target : onward(row, link)) {
+        next[target].sum += position += 2;
+        ++next[target].count;
       }
     }
+    return next;
   }
 
   const Picture& picture_;
-  std::vector<Place> places_;
+  std::vector<std::map<Link, Place>> rows_;
 };
 
 std::string svg_text(Index x, Index y, std::string_view text, std::string_view attributes = "") {
@@ -155,21 +181,27 @@ std::string svg_text(Index x, Index y, std::string_view text, std::string_view a
                 "</text>\n");
 }
 
-/// An edge that skips levels bows outwards, to keep clear of the nodes between.
-void draw_edges(const Picture& picture, const Layout& layout, Link node, std::string& lines,
-                std::string& labels) {
-  const Graph& graph = picture.graph;
-  const Place& from = layout[node];
-  for (int digit = 0; digit < graph.arity(); ++digit) {
-    const Link child = graph.children(node)[digit];
-    const Place& to = layout[child];
-    const Index skipped = std::min(graph.level(child) - graph.level(node) - 1, 3);
-    const Index bow = (16 + 24 * skipped) * (2 * digit + 1 - graph.arity()) / (graph.arity() - 1);
-    const Index x = (from.x + to.x) / 2 + bow;
+/// Edges from one node fan out, which keeps two with one target apart. Lanes are dotted, since
+/// edges of either sort may share them.
+void draw_edges(const Picture& picture, const Layout& layout, size_t row, Link link,
+                std::string& lines, std::string& labels) {
+  const Place& from = layout.rows()[row].at(link);
+  const std::vector<Link> targets = layout.onward(row, link);
+  const bool lane = layout.is_lane(row, link);
+  const int last = static_cast<int>(targets.size()) - 1;
+  for (int digit = 0; digit <= last; ++digit) {
+    const Place& to = layout.rows()[row + 1].at(targets[digit]);
+    const Index top = to.y - half_height;
+    const Index x = lane ? from.x : (from.x + to.x) / 2 + 16 * (2 * digit - last) / last;
     const Index y = (from.y + to.y) / 2;
-    lines += concat("<path d=\"M", from.x, " ", from.y, "Q", x, " ", y, " ", to.x, " ",
-                    to.y - half_height, digit == 0 ? "\" stroke-dasharray=\"5 4" : "", "\"/>\n");
-    labels += svg_text((from.x + 2 * x + to.x) / 4 + 3, y - 4, picture.edge_label(node, digit));
+    const char* const dashes = lane ? "1.5 2" : (digit == 0 ? "6 4" : "none");
+    lines += concat("<path d=\"M", from.x, " ", from.y - (lane ? half_height : 0), "Q", x, " ", y,
+                    " ", to.x, " ", top, "\" stroke-dasharray=\"", dashes, "\"/>\n");
+    if (lane) continue;
+    // A coefficient stands under its node, where it cannot meet another.
+    const std::string label = picture.edge_label(link, digit);
+    labels += last == 1 ? svg_text(from.x + 4, from.y + half_height + 9, label)
+                        : svg_text((from.x + 2 * x + to.x) / 4 + 3, y - 4, label);
   }
 }
 
@@ -215,14 +247,14 @@ std::string write_svg(const Diagram& diagram) {
   }
   const Picture picture(diagram);
   const Layout layout(picture);
-  const Place& root = layout[diagram.root];
+  const Place& root = layout.rows()[0].at(diagram.root);
   std::string lines = concat("<path d=\"M", root.x, " 16V", root.y, "\"/>\n");
   std::string labels = svg_text(root.x + 4, 28, picture.root_label());
   std::string vertices;
-  for (const auto& row : picture.rows) {
-    for (const Link link : row) {
-      vertices += draw_vertex(picture, layout[link], link);
-      if (!is_leaf(link)) draw_edges(picture, layout, link, lines, labels);
+  for (size_t row = 0; row < layout.rows().size(); ++row) {
+    for (const auto& [link, place] : layout.rows()[row]) {
+      if (!layout.is_lane(row, link)) vertices += draw_vertex(picture, place, link);
+      draw_edges(picture, layout, row, link, lines, labels);
     }
   }
   Index width = layout.width;

@@ -18,7 +18,8 @@ Graph::Graph(int arity, int depth, logic::Budget budget)
 // The allowance for a node covers the big integers and tables that go with it.
 void Graph::require(size_t entries) const {
   if (entries % 256 != 0) return;
-  const Index node_bytes = std::max<Index>(384 + 16 * arity_ + depth_ / 2, budget_.bytes >> 30);
+  const Index node_bytes = std::max<Index>(384 + 16 * arity_ + depth_ / 2 + 4 * budget_.value_bytes,
+                                           budget_.bytes >> 30);
   budget_.require(static_cast<Index>(entries), node_bytes, "the diagram",
                   "raise --memory, try another 'kind', or reorder the inputs or split the outputs");
 }

@@ -25,6 +25,7 @@ Source::Source(const Plan& plan, int radix)
       budget(budget_of(plan)),
       bits(static_cast<int>(signals.outputs.size())) {
   const Type type = dataset.planes[0].type;
+  budget.value_bytes = bits / 8;
   if (!is_vector()) return;
   if (type == Type::bytes) bits = std::max(bits, 64);
   if (is_integer(type) && size_of(type) < 8) bits = static_cast<int>(8 * size_of(type));

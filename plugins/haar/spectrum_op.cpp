@@ -6,15 +6,31 @@ namespace sigloom::haar {
 namespace {
 using logic::Integer;
 
+/// Refuses 64-bit values whose sums over 2^inputs entries could overflow.
+template <class In>
+void require_range(std::span<const In> values, int inputs) {
+  if constexpr (std::is_same_v<In, Index>) {
+    const std::uint64_t bound = std::uint64_t{1} << (61 - inputs);
+    std::uint64_t bits = 0;
+    for (const Index value : values) bits |= static_cast<std::uint64_t>(value) + bound;
+    if (bits >= 2 * bound) refuse_overflow();
+  }
+}
+
 /// The Haar or Walsh spectrum in plain sums.
 template <class In, class T>
 void transform(std::span<const In> values, std::span<T> spectrum, const Conventions& conventions,
                const Host& host) {
   const Index length = std::ssize(values);
+  const int inputs = log2_of(length);
+  if (conventions.is_walsh()) require_range(values, inputs);
   if (!conventions.is_walsh()) {
     haar_forward(values, spectrum, [&](Index count, const auto& body) {
       host.parallel_blocks(count, 64, [&](Index first, Index last) {
-        for (Index i = first; i < last; ++i) body(i);
+        for (Index i = first; i < last; ++i) {
+          require_range(values.subspan(i * block_length, length / count), inputs);
+          body(i);
+        }
       });
     });
     if (conventions.diagram_order) reverse_packets(spectrum, 2);
@@ -24,14 +40,14 @@ void transform(std::span<const In> values, std::span<T> spectrum, const Conventi
   } else {
     std::vector<T> rows(values.begin(), values.end());
     walsh(std::span(rows));
-    for (Index i = 0; i < length; ++i) spectrum[i] = rows[walsh_row(i, log2_of(length))];
+    for (Index i = 0; i < length; ++i) spectrum[i] = rows[walsh_row(i, inputs)];
   }
   if (!conventions.signs) return;
   for (T& coefficient : spectrum) coefficient *= -2;
   spectrum[0] += length;
 }
 
-/// The values as 64-bit integers whose sums cannot overflow.
+/// The values as 64-bit integers.
 std::span<const Index> narrow_input(const Tile& tile, const Source& source,
                                     std::vector<Index>& storage) {
   const AnyView samples = tile.any_input();
@@ -44,12 +60,8 @@ std::span<const Index> narrow_input(const Tile& tile, const Source& source,
     for (Index x = 0; x < std::ssize(storage); ++x)
       store(tile, into, x, logic::whole_number(samples, x));
   }
-  const std::span<const Index> values =
-      storage.empty() ? std::span(tile.input<Index>().data, samples.region().count()) : storage;
-  Index bits = 0;
-  for (const Index value : values) bits |= value < 0 ? ~value : value;
-  if (bits >> (61 - source.signals.count()) != 0) refuse_overflow();
-  return values;
+  if (!storage.empty()) return storage;
+  return {tile.input<Index>().data, static_cast<size_t>(samples.region().count())};
 }
 
 void run_narrow(const Tile& tile, const Source& source, const Conventions& conventions,

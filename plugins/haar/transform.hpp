@@ -71,11 +71,14 @@ T haar_block(std::span<const In> values, Index block, Index blocks, T* spectrum)
   return *sums;
 }
 
-/// Sequency order. Blocks that fit the cache go through `loop(count, body)`, so that the values
-/// are read once and the spectrum is written once.
+/// Haar transforms go by blocks of this length, which fit the cache.
+inline constexpr Index block_length = 1 << 12;
+
+/// Sequency order. The blocks go through `loop(count, body)`, so that the values are read once and
+/// the spectrum is written once.
 template <class In, class T, class Loop>
 void haar_forward(std::span<const In> values, std::span<T> spectrum, const Loop& loop) {
-  const Index length = std::min<Index>(std::ssize(values), 1 << 12);
+  const Index length = std::min<Index>(std::ssize(values), block_length);
   const Index blocks = std::ssize(values) / length;
   std::vector<T> sums(blocks);
   loop(blocks, [&](Index block) {

@@ -10,6 +10,8 @@ struct Budget {
   Index bytes = Index{1} << 40;
   /// Throws if the run has been interrupted.
   std::function<void()> poll = [] {};
+  /// What one of the function's values takes beyond a small integer.
+  Index value_bytes = 0;
 
   /// Polls, and fails if `count` items of `size` bytes do not fit.
   void require(Index count, Index size, std::string_view what, std::string_view remedy) const {

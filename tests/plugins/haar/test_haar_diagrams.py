@@ -100,7 +100,16 @@ def test_the_benchmark_functions_give_tables_2_6_to_2_10(name):
 def test_a_batch_collects_the_statistics_of_a_folder():
     for size in (2, 3):
         run("none", f"in/add{size}.pla", f"haar.generate size={size}")
-    sigloom("batch", "logic-statistics", "--inputs", "in/*.pla", "--results", "table.csv")
+    sigloom(
+        "batch",
+        "logic-statistics",
+        "--inputs",
+        "in/*.pla",
+        "--outputs",
+        "out/{stem}.csv",
+        "--results",
+        "table.csv",
+    )
     rows = list(csv.DictReader(Path("table.csv").read_text().splitlines()))
     assert sorted(int(item["mtbdd.nodes"]) for item in rows) == [13, 41]
 
