@@ -18,7 +18,7 @@ img { display: block; max-width: 100% } [hidden] { display: none !important }
 .frame { position: relative } .frame img { width: 100%; image-rendering: pixelated }
 .frame .before { position: absolute; inset: 0; clip-path: inset(0 calc(100% - var(--cut, 50%)) 0 0) }
 .frame .line { position: absolute; top: 0; bottom: 0; left: var(--cut, 50%); border-left: 2px solid #fff }
-input { width: 100%; margin: 6px 0 } .ends { display: flex; justify-content: space-between; gap: 20px }
+label { color: #555; font-size: 13px } input { width: 100%; margin: 6px 0 } .ends { display: flex; justify-content: space-between; gap: 20px }
 )";
 
 constexpr const char* script = R"(
@@ -57,12 +57,13 @@ std::string frames(const Shown& shown, const Shown* before, Index width) {
                "</figcaption></div>\n");
   }
   if (pictures.size() > 1) {
-    markup += concat("<input class='place' type='range' aria-label='Frame or slice' max='",
-                     pictures.size() - 1, "' value='", pictures.size() / 2, "'>");
+    markup += concat("<label>Frame or slice<input class='place' type='range' max='",
+                     pictures.size() - 1, "' value='", pictures.size() / 2, "'></label>");
   }
   if (before == nullptr)
     return concat(markup, "<figcaption>", caption(shown), "</figcaption></figure>\n");
-  return concat(markup, "<input class='cut' type='range' aria-label='Before and after' step='0.1'>",
+  return concat(markup,
+                "<label>Before and after<input class='cut' type='range' step='0.1'></label>",
                 "<figcaption class='ends'><span>Before: ", caption(*before),
                 "</span><span>After: ", caption(shown), "</span></figcaption></figure>\n");
 }

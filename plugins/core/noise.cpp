@@ -1,8 +1,11 @@
+#include "common/random/draws.hpp"
 #include "core/ops.hpp"
-#include "core/random.hpp"
 
 namespace sigloom::core {
 namespace {
+
+using random::Draws;
+using random::scramble;
 
 enum class Kind { gaussian, poisson, speckle, rician };
 

@@ -139,6 +139,7 @@ void plan_select(Plan& plan) {
     if (index == planes[0]) describe_picks(output.metadata, axis, *picks, box.size(axis));
     box.resize(axis, picks->count);
     if (picks->count == 1 && plan.has("index") && input.kind != "table") box.erase(axis);
+    if (axis == 't' && !box.has('t')) output.metadata.erase("time");
     pick(task, axis, picks);
   }
   describe_planes(output, input);

@@ -1,6 +1,6 @@
 #include <cmath>
 
-#include "core/random.hpp"
+#include "common/random/draws.hpp"
 #include "framelet/coefficients.hpp"
 #include "framelet/ops.hpp"
 
@@ -30,11 +30,11 @@ void erase_tile(const Channel& channel, const Tile& tile) {
   const std::string axis = row_axis(channel.box);
   const auto erase = [&](const Box& position, const View<Real>& out, const View<const Real>& in) {
     const Index first = channel.order_of(position, axis[0], out.begin(axis[0]));
-    const std::uint64_t key = core::scramble(channel.key + position.begin('c'));
+    const std::uint64_t key = random::scramble(channel.key + position.begin('c'));
     Index erased = 0;
     for (Index i = 0; i < out.box.count(); ++i) {
       const bool lost =
-          core::Draws(key, (first + i) / channel.burst).uniform() < channel.fraction &&
+          random::Draws(key, (first + i) / channel.burst).uniform() < channel.fraction &&
           !(std::abs(in(i)) > channel.protected_above);
       out(i) = lost ? std::numeric_limits<Real>::quiet_NaN() : in(i);
       erased += std::isnan(out(i)) ? 1 : 0;
@@ -56,7 +56,7 @@ void plan_erase(Plan& plan) {
     const double never = std::numeric_limits<double>::infinity();
     const Channel channel{
         .box = plan.input().planes[index].box,
-        .key = core::scramble(core::scramble(plan.integer("seed")) + index),
+        .key = random::scramble(random::scramble(plan.integer("seed")) + index),
         .fraction = band.is_low() && plan.flag("protect") ? 0 : plan.number("fraction"),
         .burst = plan.integer("burst"),
         .protected_above =

@@ -124,7 +124,7 @@ Op find_lines_op() {
           "strength: the sum of its contrast, negative for a dark line.",
       .example = "generate size=[64,64] radon.find_lines count=2",
       .inputs = {Port("image", "A grey image", "array")},
-      .outputs = {Port("image", "A table of lines, strongest first", "table")},
+      .outputs = {Port("table", "A table of lines, strongest first", "table")},
       .parameters =
           {integer("count", "How many lines").initial("5").range(1, 1000),
            integer("window",

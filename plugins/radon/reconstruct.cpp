@@ -161,7 +161,7 @@ Op find_center_op() {
           "The scan must cover a half turn or more.",
       .example = "generate pattern=phantom size=[64,64] radon.project center=30 radon.find_center",
       .inputs = {scan_port(), angles_port()},
-      .outputs = {Port("image", "A table with the column `center`", "table")},
+      .outputs = {Port("table", "A table with the column `center`", "table")},
       .parameters =
           {angles_parameter(angles_help),
            integer("row", "The detector row to look around; by default the middle one").at_least(0),

@@ -59,7 +59,7 @@ void plan_spectral(const Plan& plan, Task& task, const Mapping& mapping, const F
   if (plan.running())
     rotation = std::make_shared<SpectralRotation<Real>>(plan.host(), mapping, model_of(plan));
   const SpectrumChange change{plan.number("sigma") * plan.number("threshold"),
-                              plan.is("kind", "soft"), plan.number("power")};
+                              plan.is("rule", "soft"), plan.number("power")};
   task.run([=](const Tile& tile) {
     const auto turn = [&](const Box& at, const View<Real>& output, const View<const Real>& input) {
       (*rotation)(tile.host(), at.begin('c') < colors ? change : SpectrumChange{}, input, output);
@@ -112,7 +112,10 @@ Op rotate_op() {
             number("threshold", "Terms below this many 'sigma' are removed")
                 .initial("2")
                 .at_least(0),
-            choice("kind", "hard soft", "The kind of threshold").initial("hard"),
+            choice("rule", "rejective hard soft",
+                   "rejective, or hard, drops the terms below the threshold; soft also takes it "
+                   "off the others")
+                .initial("rejective"),
             number("power", "Raises the spectrum's magnitudes to this; below 1 it sharpens")
                 .initial("1")
                 .range(0, 2),

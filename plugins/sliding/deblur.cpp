@@ -112,28 +112,28 @@ void plan_deblur(Plan& plan) {
 }  // namespace
 
 Op deblur_op() {
-  return {
-      .name = "sliding.deblur",
-      .help =
-          "Undo a known blur, and remove the noise that this brings out\n"
-          "The blur is inverted wherever it leaves something of the signal. Each coefficient "
-          "of the sliding DCT is then held against the noise that it has received.",
-      .example = "generate noise sigma=2 sliding.deblur width=1.2",
-      .inputs = {Port("image", "The data"), blur::psf_port()},
-      .parameters = {blur::width_parameter(), blur::kind_parameter(), noise::sigma_parameter(),
-                     blur::regularization_parameter(),
-                     integer("passes", "2 adds the Wiener pass").initial("2").range(1, 2),
-                     choice("border", "symmetric periodic", "How the blurred data continues")
-                         .initial("symmetric"),
-                     window_parameter("Its length per axis. auto is [8,8], [4,8,8] for a blur "
-                                      "of three axes, and [32] for signals"),
-                     step_parameter(),
-                     choice("rule", "rejective soft softened empirical", "As in sliding.denoise")
-                         .initial("rejective"),
-                     threshold_parameter(), softness_parameter(), method_parameter("overlap"),
-                     decorrelate_parameter()},
-      .check = check_window,
-      .plan = plan_deblur};
+  return {.name = "sliding.deblur",
+          .help =
+              "Undo a known blur, and remove the noise that this brings out\n"
+              "The blur is inverted wherever it leaves something of the signal. Each coefficient "
+              "of the sliding DCT is then held against the noise that it has received.",
+          .example = "generate noise sigma=2 sliding.deblur width=1.2",
+          .inputs = {Port("image", "The data"), blur::psf_port()},
+          .parameters = {blur::width_parameter(), blur::kind_parameter(), noise::sigma_parameter(),
+                         blur::regularization_parameter(),
+                         integer("passes", "2 adds the Wiener pass").initial("2").range(1, 2),
+                         choice("border", "symmetric periodic", "How the blurred data continues")
+                             .initial("symmetric"),
+                         window_parameter("Its length per axis. auto is [8,8], [4,8,8] for a blur "
+                                          "of three axes, and [32] for signals"),
+                         step_parameter(),
+                         choice("rule", "rejective hard soft softened empirical",
+                                "As in sliding.denoise")
+                             .initial("rejective"),
+                         threshold_parameter(), softness_parameter(), method_parameter("overlap"),
+                         decorrelate_parameter()},
+          .check = check_window,
+          .plan = plan_deblur};
 }
 
 }  // namespace sigloom::sliding

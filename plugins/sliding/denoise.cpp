@@ -212,8 +212,9 @@ Op denoise_op() {
                .initial("standard"),
            threshold_parameter(), decorrelate_parameter(), noise::kind_parameter("noise"),
            noise::gain_parameter(), noise::looks_parameter(), transform_parameter(),
-           choice("rule", "rejective soft softened empirical ideal",
-                  "For a coefficient: rejective keeps or drops it, soft subtracts the threshold, "
+           choice("rule", "rejective hard soft softened empirical ideal",
+                  "For a coefficient: rejective, or hard, keeps or drops it, soft subtracts the "
+                  "threshold, "
                   "softened fades it out; empirical and ideal are Wiener filters")
                .initial("rejective"),
            softness_parameter(), method_parameter("overlap"),

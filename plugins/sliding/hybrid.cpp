@@ -188,7 +188,7 @@ Op hybrid_op() {
                window_parameter("Its length per axis. auto is [4,4], and [8] for "
                                 "signals; one less for method=central"),
                method_parameter("overlap"),
-               choice("rule", "rejective soft softened empirical", "As in sliding.denoise")
+               choice("rule", "rejective hard soft softened empirical", "As in sliding.denoise")
                    .initial("rejective"),
                threshold_parameter(), softness_parameter(), decorrelate_parameter()},
           .check = check_window,

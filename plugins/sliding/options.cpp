@@ -135,7 +135,9 @@ Window resolve_window(const Values& parameters, const Box& box, const Triple& au
 
 Pass resolve_pass(const Values& parameters, const Window& window) {
   Pass pass;
-  pass.rule = chosen<Rule>(parameters, "rule", "rejective soft softened empirical - ideal");
+  pass.rule = parameters.is("rule", "hard")
+                  ? Rule::rejective
+                  : chosen<Rule>(parameters, "rule", "rejective soft softened empirical - ideal");
   constexpr std::array<double, 6> thresholds{2.7, 1.5, 3.8, 1.9, 3, 1};
   double threshold = thresholds[static_cast<size_t>(pass.rule)];
   // The modulus of a complex coefficient strays less far than a real one does.

@@ -95,7 +95,7 @@ void shrink(const Shrinkage& rule, const View<Real>& data, double threshold, int
 void plan_denoise(Plan& plan) {
   const Bank bank(design_of(plan));
   const Norms norms(bank, false);
-  const bool soft = plan.is("method", "soft");
+  const bool soft = plan.is("rule", "soft");
   const double threshold = plan.number("threshold", soft ? 1.5 : 3);
   const std::vector<std::vector<double>> sigmas = noise::resolve_sigmas(plan);
   plan.each_color_plane([&](Task& task, size_t index) {
@@ -129,9 +129,10 @@ Op denoise_op() {
       .example = "generate noise sigma=20 wavelet.denoise",
       .parameters =
           {noise::sigma_parameter(),
-           choice("method", "hard soft",
-                  "hard drops the details below the threshold; soft also takes it off the others")
-               .initial("hard"),
+           choice("rule", "rejective hard soft",
+                  "rejective, or hard, drops the details below the threshold; soft also takes it "
+                  "off the others")
+               .initial("rejective"),
            number("threshold", "In sigmas; by default 3 for hard and 1.5 for soft").at_least(0),
            flag("invariant", "Average over every shift of the grid, which removes most ringing")
                .initial("true"),

@@ -121,6 +121,11 @@ class PlotWriter final : public Writer {
       Series& series = chart_.series.emplace_back(Series{sources_[i].name, traces_[i].points()});
       for (Point& point : series.points) point.x = has_x ? traces_[0].at(point.x) : step * point.x;
     }
+    const auto is_blank = [](const Series& series) {
+      return std::ranges::none_of(series.points,
+                                  [](const Point& point) { return std::isfinite(point.y); });
+    };
+    if (!std::ranges::all_of(chart_.series, is_blank)) std::erase_if(chart_.series, is_blank);
     output_.write(to_svg(chart_));
     output_.close();
   }

@@ -162,7 +162,7 @@ def test_spectral_thresholds_and_powers_act_on_the_unitary_spectrum():
     root = spectrum / np.sqrt(np.abs(spectrum))
     root *= np.linalg.norm(spectrum.flat[1:]) / np.linalg.norm(root.flat[1:])
     hard = spectrum * (np.abs(spectrum) > 0.4)
-    for words, changed in (("sigma=0.2", hard), ("sigma=0.2 kind=soft", soft), ("power=0.5", root)):
+    for words, changed in (("sigma=0.2", hard), ("sigma=0.2 rule=soft", soft), ("power=0.5", root)):
         changed[0, 0] = spectrum[0, 0]
         expected = fft.ifft2(changed, norm="ortho").real
         close(apply(image, f"sinc.rotate angle=0 basis=dft {words}"), expected, 1e-10)

@@ -165,7 +165,7 @@ def test_plain_shrinkage_matches_pywavelets(method):
     shrunk = [[pywt.threshold(band, 1.2, method) for band in level] for level in levels]
     steps = "wavelet.denoise wavelet=db2 levels=2 sigma=1 threshold=1.2 invariant=false"
     expected = pywt.waverec2([low, *shrunk], "db2", "periodization")
-    np.testing.assert_allclose(apply(image, steps, method=method), expected, atol=1e-10)
+    np.testing.assert_allclose(apply(image, steps, rule=method), expected, atol=1e-10)
 
 
 def test_invariant_shrinkage_is_the_mean_over_all_shifts():

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <cstdint>
 
-namespace sigloom::core {
+namespace sigloom::random {
 
 /// SplitMix64's output function: every input bit reaches every output bit.
 constexpr std::uint64_t scramble(std::uint64_t value) {
@@ -75,4 +75,4 @@ class Draws {
   std::uint64_t state_;
 };
 
-}  // namespace sigloom::core
+}  // namespace sigloom::random

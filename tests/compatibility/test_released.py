@@ -1,0 +1,86 @@
+"""What a release made public keeps working. The files beside this one only ever gain lines."""
+
+import json
+import os
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from harness import apply, shell, sigloom
+
+HERE = Path(__file__).parent
+SAMPLES = HERE / "version_1"
+
+
+def public_names():
+    """A line for each op, port, parameter with its default, choice, format and extension."""
+    declared = sigloom("ops", "--json").json
+    names = []
+
+    def add(owner, parameters):
+        for item in parameters:
+            names.append(
+                f"{owner} {item['name']}={'(required)' if item['required'] else item['default'] or ''}"
+            )
+            names.extend(f"{owner} {item['name']} takes {word}" for word in item["words"])
+
+    for op in declared["ops"]:
+        names.append(op["name"])
+        for side in ("inputs", "outputs"):
+            names += [f"{op['name']} {side}[{i}] {port['name']}" for i, port in enumerate(op[side])]
+        add(op["name"], op["parameters"])
+    for item in declared["formats"]:
+        names += [f"format {item['name']} .{ending}" for ending in item["extensions"]]
+        for way in ("read", "write"):
+            add(f"format {item['name']} {way}", item[f"{way}_options"])
+    return names
+
+
+def test_every_public_name_is_listed_and_none_has_gone():
+    listed, present = set((HERE / "names.txt").read_text().splitlines()), set(public_names())
+    assert sorted(listed - present) == [], "these were released, and must keep working"
+    assert sorted(present - listed) == [], "add these lines to names.txt"
+
+
+def test_a_plugin_built_from_the_version_1_header_loads():
+    source = HERE / "abi_v1"
+    shell(
+        "gcc", "-std=c11", "-shared", "-fPIC", f"-I{source}", source / "invert.c", "-o", "invert.so"
+    )
+    levels = np.arange(256, dtype=np.uint8).reshape(16, 16)
+    np.testing.assert_array_equal(
+        apply(levels, "--plugin-path . --tile 5 invert.levels"), 255 - levels
+    )
+
+
+def test_a_version_1_pipeline_runs():
+    image = np.random.default_rng(0).normal(0, 1, (20, 30))
+    np.save("in.npy", image)
+    outcome = sigloom("run", SAMPLES / "pipeline.yaml", "input=in.npy", "gain=3", "--json")
+    np.testing.assert_allclose(np.load("out/result.npy"), (3 * image + image)[2:12, 4:24].T)
+    assert outcome.results("error")["rmse"] == pytest.approx(2 * np.sqrt(np.mean(image**2)))
+
+
+@pytest.mark.parametrize("name", ["coefficients.npz", "coefficients.h5", "coefficients.zarr"])
+def test_stored_metadata_still_inverts_a_transform(name):
+    """Each holds `wavelet.forward wavelet=cs4 levels=2` of this ramp, as uint8, with spacing 0.5."""
+    ramp = (np.arange(13)[:, None] * 7 + np.arange(18) * 5).astype(np.uint8)
+    result = apply(SAMPLES / name, "wavelet.inverse")
+    assert result.dtype == np.uint8
+    np.testing.assert_array_equal(result, ramp)
+    assert sigloom("info", SAMPLES / name, "--json").json["metadata"]["spacing.x"] == 0.5
+
+
+def test_a_version_1_batch_record_still_tells_what_is_up_to_date():
+    """Times are set as recorded. The sample lists no plugins, whose hashes change with each build."""
+    shutil.copytree(SAMPLES / "batch", ".", dirs_exist_ok=True)
+    Path("out/record").rename("out/.sigloom-batch")
+    entry = json.loads(Path("out/.sigloom-batch/run.jsonl").read_text().splitlines()[1])
+    for path, _, modified in entry["inputs"] + entry["files"]:
+        os.utime(Path("out", path), ns=(modified, modified))
+    (job,) = sigloom(
+        "batch", "job.yaml", "--inputs", "in.csv", "--outputs", "out/{name}", "--json"
+    ).json["jobs"]
+    assert (job["status"], job["results"]["stats.mean"]) == ("current", 4)
