@@ -170,7 +170,7 @@ std::string write_blif(const Diagram& diagram, const logic::Budget& budget) {
   for (const std::string& name : inputs) text += " " + name;
   text += "\n.outputs";
   for (const std::string& name : outputs) text += " " + name;
-  text += "\n";
+  text += '\n';
 
   const Printer printer(inputs);
   std::vector<bool> used(netlist.gates.size());

@@ -11,7 +11,7 @@ using logic::Pool;
 using logic::Symbol;
 using logic::Table;
 
-void set_leaves(Diagram& diagram, std::vector<Integer> values) {
+void set_leaves(Diagram& diagram, std::vector<Integer>&& values) {
   diagram.leaves.reserve(values.size());
   for (Integer& value : values) diagram.leaves.emplace_back(1, std::move(value));
 }

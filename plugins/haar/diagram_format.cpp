@@ -1,4 +1,4 @@
-// A dataset of the kind "diagram" is its JSON. The file's name decides what it is written as.
+// A dataset of the kind "diagram" is its JSON. There is a format for each way to write it.
 #include "common/files/io.hpp"
 #include "haar/documents.hpp"
 #include "haar/ops.hpp"
@@ -10,20 +10,11 @@ logic::Budget budget_of(const File& file) {
   return {file.memory_budget(), [host = file.host()] { host.poll(); }};
 }
 
-std::string syntax_of(const File& file) {
-  if (file.has("syntax")) return file.text("syntax");
-  for (const char* syntax : {"dot", "svg", "blif"}) {
-    if (files::has_suffix(file.path(), concat(".", syntax))) return syntax;
-  }
-  return files::has_suffix(file.path(), ".gv") ? "dot" : "json";
-}
-
 class DiagramReader final : public Reader {
  public:
   DiagramReader(const File& file, Dataset& dataset) {
     files::InputFile input(file.path());
-    if (input.is_pipe() || syntax_of(file) != "json")
-      fail("diagrams are read from .json files only");
+    if (input.is_pipe()) fail("a diagram cannot be read from a pipe; save it first");
     budget_of(file).require(input.size(), 12, "the file", "raise --memory");
     text_ = input.text_at(0, input.size());
     if (text_.find(json_key) == std::string::npos) fail("the file is no diagram of haar.diagram");
@@ -42,45 +33,62 @@ class DiagramReader final : public Reader {
   std::string text_;
 };
 
+enum class Syntax { json, dot, svg, blif };
+
 class DiagramWriter final : public Writer {
  public:
-  explicit DiagramWriter(const File& file)
-      : output_(file.stage()), syntax_(syntax_of(file)), budget_(budget_of(file)) {}
+  DiagramWriter(const File& file, Syntax syntax)
+      : output_(file.stage()), syntax_(syntax), budget_(budget_of(file)) {}
 
   void write(const Slab& slab) override {
     const std::string_view json = as_text(*slab.plane().as<Bytes>().data);
-    if (syntax_ == "json") return output_.write(json);
+    if (syntax_ == Syntax::json) return output_.write(json);
     const Diagram diagram = parse_json(json, budget_);
-    if (syntax_ == "blif") return output_.write(write_blif(diagram, budget_));
-    output_.write(syntax_ == "dot" ? write_dot(diagram) : write_svg(diagram));
+    if (syntax_ == Syntax::blif) return output_.write(write_blif(diagram, budget_));
+    output_.write(syntax_ == Syntax::dot ? write_dot(diagram) : write_svg(diagram));
   }
   void close() override { output_.close(); }
 
  private:
   files::OutputFile output_;
-  std::string syntax_;
+  Syntax syntax_;
   logic::Budget budget_;
 };
+
+template <Syntax syntax>
+Format writing(const char* name, const char* extensions, const char* help) {
+  return {.name = name,
+          .help = help,
+          .extensions = extensions,
+          .kinds = "diagram",
+          .flags = SIGLOOM_FORMAT_PIPES,
+          .create = [](const File& file, const Dataset&) -> std::unique_ptr<Writer> {
+            return std::make_unique<DiagramWriter>(file, syntax);
+          }};
+}
 
 }  // namespace
 
 Format diagram_format() {
-  return {.name = "diagram",
-          .help = "A decision diagram: as JSON, which is read back, or as DOT, SVG or BLIF.",
-          .extensions = "json dot gv svg blif",
-          .kinds = "diagram",
-          .flags = SIGLOOM_FORMAT_PIPES,
-          .write_options = {choice("syntax", "json dot svg blif", "By the file's name without it")},
-          .sniff =
-              [](const std::string&, std::string_view head) {
-                return head.starts_with(concat("{\"", json_key, '"')) ? Sniff::certain : Sniff::no;
-              },
-          .open = [](const File& file, Dataset& dataset) -> std::unique_ptr<Reader> {
-            return std::make_unique<DiagramReader>(file, dataset);
-          },
-          .create = [](const File& file, const Dataset&) -> std::unique_ptr<Writer> {
-            return std::make_unique<DiagramWriter>(file);
-          }};
+  Format format =
+      writing<Syntax::json>("diagram", "json", "A decision diagram, written and read as JSON.");
+  format.sniff = [](const std::string&, std::string_view head) {
+    return head.starts_with(concat("{\"", json_key, '"')) ? Sniff::certain : Sniff::no;
+  };
+  format.open = [](const File& file, Dataset& dataset) -> std::unique_ptr<Reader> {
+    return std::make_unique<DiagramReader>(file, dataset);
+  };
+  return format;
+}
+
+Format dot_format() {
+  return writing<Syntax::dot>("dot", "dot gv", "A decision diagram, for Graphviz.");
+}
+Format svg_format() {
+  return writing<Syntax::svg>("svg", "svg", "A drawing of a decision diagram.");
+}
+Format blif_format() {
+  return writing<Syntax::blif>("blif", "blif", "A decision diagram as a netlist.");
 }
 
 }  // namespace sigloom::haar

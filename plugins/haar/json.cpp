@@ -95,7 +95,7 @@ std::string write_json(const Diagram& diagram, const logic::Budget& budget) {
       text += concat(i > 0 ? ",\n" : "\n", item(i));
       if (i % 256 == 0) budget.require(std::ssize(text), 4, "the diagram's text", "raise --memory");
     }
-    text += "]";
+    text += ']';
   };
   list("nodes", diagram.graph.size(), [&](Link node) {
     std::string row = concat("[", diagram.graph.level(node));

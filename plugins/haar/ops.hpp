@@ -15,5 +15,8 @@ Op expression_op();
 Op evaluate_op();
 
 Format diagram_format();
+Format dot_format();
+Format svg_format();
+Format blif_format();
 
 }  // namespace sigloom::haar

@@ -146,9 +146,9 @@ void plan_spectrum(Plan& plan) {
   const bool wide = exact == Type::bytes;
   Type type = conventions.norm == "none" ? exact : Type::float64;
   if (multivalued) type = conventions.is_galois() ? Type::int64 : Type::complex128;
-  const bool in_place =
-      is_integer(source.dataset.planes[0].type) && type == Type::int64 && !conventions.is_walsh();
-  const Index working = wide || multivalued ? 2 * entry_bytes(source.signals) : (in_place ? 0 : 16);
+  const Index copies = (is_integer(source.dataset.planes[0].type) ? 0 : 1) +
+                       (type == Type::float64 ? 1 : 0) + (conventions.is_walsh() ? 1 : 0);
+  const Index working = wide || multivalued ? 2 * entry_bytes(source.signals) : 8 * copies;
   const Index length = source.length(working + size_of(type));
   plan.output() = vector_dataset(length, type, source.signals);
   conventions.record(plan.output().metadata);

@@ -315,3 +315,9 @@ def test_a_damaged_diagram_is_refused(change, cause):
     run("none", "d.json", "haar.generate size=1 haar.diagram")
     Path("d.json").write_text(json.dumps(json.loads(Path("d.json").read_text()) | change))
     assert cause in run("d.json", "d.svg", "", status=1).stderr
+
+
+@pytest.mark.parametrize("name, start", [("dot", "digraph"), ("svg", "<svg"), ("blif", ".model")])
+def test_format_chooses_what_goes_to_standard_output(name, start):
+    words = ["haar.generate", "haar.diagram", "write", f"format={name}"]
+    assert sigloom("apply", "none", "-", *words).stdout.startswith(start)

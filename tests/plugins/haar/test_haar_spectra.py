@@ -267,3 +267,9 @@ def test_the_generators_follow_their_definitions():
             )
         sigloom("apply", "none", "f.pla", "haar.generate", *f"pattern={words}".split())
         assert np.array_equal(apply("f.pla", "haar.evaluate"), f)
+
+
+def test_a_wide_spectrum_survives_an_npz_file():
+    cubes = random_pla("f.pla", 4, 100, 9)
+    sigloom("apply", "f.pla", "s.npz", "haar.spectrum", "basis=walsh")
+    assert integers("s.npz", "haar.inverse") == [value_of_cubes(cubes, x) for x in range(16)]
