@@ -16,6 +16,12 @@
 namespace sigloom::framework {
 namespace {
 
+size_t count_nodes(const Node& node) {
+  size_t count = 1 + node.keys.size();
+  for (const Node& item : node.items) count += count_nodes(item);
+  return count;
+}
+
 /// Builds the tree from the parser's events, so that the limits apply before anything grows.
 class TreeBuilder : public YAML::EventHandler {
  public:
@@ -112,8 +118,18 @@ class TreeBuilder : public YAML::EventHandler {
     refuse("this quote is never closed", mark);
   }
 
+  /// Each anchor keeps a copy, so anchors inside anchors would multiply the memory.
+  void remember(const Node& node, YAML::anchor_t anchor) {
+    anchored_nodes_ += count_nodes(node);
+    if (anchored_nodes_ > 2 * most_nodes) {
+      throw Failure(Status::wrong, "too much lies under nested anchors; remove unused ones",
+                    node.location);
+    }
+    anchors_[anchor] = node;
+  }
+
   void add(Node node, YAML::anchor_t anchor) {
-    if (anchor != YAML::NullAnchor) anchors_[anchor] = node;
+    if (anchor != YAML::NullAnchor) remember(node, anchor);
     if (open_.empty()) {
       root_ = std::move(node);
       return;
@@ -177,6 +193,7 @@ class TreeBuilder : public YAML::EventHandler {
   std::map<YAML::anchor_t, Node> anchors_;
   Node root_;
   size_t nodes_ = 0;
+  size_t anchored_nodes_ = 0;
   int documents_ = 0;
 };
 
