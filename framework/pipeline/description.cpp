@@ -10,6 +10,7 @@ namespace sigloom::framework {
 namespace {
 
 constexpr const char* unbound_mark = "${}";
+constexpr size_t most_faults = 50;
 
 std::vector<std::string> key_names(const Node& map) {
   std::vector<std::string> names;
@@ -83,6 +84,10 @@ class Binder {
       pipeline_.problems.push_back({user.location, "",
                                     concat(quote(name), " is not under 'params'",
                                            suggest(name, key_names(pipeline_.params)))});
+      // Each suggestion searches all the params.
+      if (pipeline_.problems.size() >= most_faults) {
+        throw Failure(Status::wrong, std::move(pipeline_.problems));
+      }
       return nullptr;
     }
     charge(*value, user);
