@@ -63,8 +63,10 @@ def reference(declared: Declaration) -> str:
     families = by_family(declared["ops"])
     links = ", ".join(f"[{name}](#{name})" for name in [*families, "formats"])
     parts = [
-        "# Op reference\n\n`scripts/reference.py` generates this page from the declarations, which\n"
-        "`sigloom ops NAME` also prints. Each example is the words after `sigloom apply none none`.\n"
+        "# Op reference\n\n"
+        "`scripts/reference.py` generates this page from the declarations, which\n"
+        "`sigloom ops NAME` also prints. Each example is the words after "
+        "`sigloom apply none none`.\n"
         f"\n{links}\n"
     ]
     for family, ops in families.items():

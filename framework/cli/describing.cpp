@@ -35,7 +35,7 @@ void list_ops(const std::vector<const sigloom_op*>& ops,
   }
   std::string text;
   for (size_t i = 0; i < ops.size(); ++i) {
-    if (i > 0 && family_of(*ops[i]) != family_of(*ops[i - 1])) text += "\n";
+    if (i > 0 && family_of(*ops[i]) != family_of(*ops[i - 1])) text += '\n';
     text += fmt::format("{:24} {}\n", ops[i]->name, summary_of(ops[i]->help));
   }
   if (!formats.empty()) text += "\nFormats:\n";

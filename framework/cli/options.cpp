@@ -91,7 +91,7 @@ std::vector<std::string> take_inputs(std::vector<std::string>& words) {
       rest.push_back(word);
     }
   }
-  words = rest;
+  words = std::move(rest);
   return inputs;
 }
 

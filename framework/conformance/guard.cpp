@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <sigloom/host.hpp>
 #include <vector>
 
 #include "run/call.hpp"

@@ -12,6 +12,7 @@ namespace {
 
 std::string describe_planes(const Dataset& dataset) {
   std::vector<std::string> parts;
+  parts.reserve(dataset.planes.size());
   for (const Plane& plane : dataset.planes) {
     parts.push_back(concat(plane.box.describe(), " ", name_of(plane.type)));
   }

@@ -75,6 +75,7 @@ class PipeInput final : public Input {
     const Call::Busy busy(call_, {length_, length_ + chunk_slices_});
     Buffer chunk = context.buffers().take(chunk_slices_ * slice_size_);
     std::vector<void*> data;
+    data.reserve(sizes_.size());
     char* next = chunk.get();
     for (const Index size : sizes_)
       data.push_back(std::exchange(next, next + chunk_slices_ * size));

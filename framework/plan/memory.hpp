@@ -18,8 +18,8 @@ struct MemoryPlan {
 ///
 /// - Kept streams stay in memory while together they take at most half the budget.
 /// - Slabs hold some megabytes, or four times the halos of both sides, or what an op prefers.
-/// - They are thinned to keep the stage under 384 MiB, but not below twice the halos; and further
-/// only
+/// - They are thinned to keep the stage under 384 MiB with what steps reserve, but not below twice
+/// the halos; and further only
 ///   to meet the budget.
 /// - Thickness and tiles fix the rounding of results, so the thread count never enters into them.
 ///   It decides only how many slabs and tiles are in work at once.

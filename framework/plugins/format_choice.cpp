@@ -89,7 +89,8 @@ std::string read_head(const CheckedStep& step, const std::string& path) {
 }
 
 const sigloom_format& piping(const CheckedStep& step, const std::string& path,
-                             const sigloom_format& format) {
+                             const sigloom_format* chosen) {
+  const sigloom_format& format = *chosen;
   if (is_pipe(path) && (format.flags & SIGLOOM_FORMAT_PIPES) == 0) {
     refuse_path(
         step, Status::wrong,
@@ -137,7 +138,7 @@ void check_format_options(const CheckedStep& step, Registry& registry,
 const sigloom_format& choose_reader(const CheckedStep& step, const std::string& path,
                                     Registry& registry) {
   const Formats named = named_formats(step, path, registry);
-  if (is_pipe(path) && !named.empty()) return piping(step, path, *named[0]);
+  if (is_pipe(path) && !named.empty()) return piping(step, path, named[0]);
   const std::string head = read_head(step, path);
   const auto sniffing = [&](const Formats& formats, int least) -> const sigloom_format* {
     for (const sigloom_format* format : formats) {
@@ -168,7 +169,7 @@ const sigloom_format& choose_writer(const CheckedStep& step, const std::string& 
   const std::string& path = step.parameters.text("path");
   const Formats named = writers_for(step, registry);
   for (const sigloom_format* format : named) {
-    if (takes_kind(format->kinds, kind)) return piping(step, path, *format);
+    if (takes_kind(format->kinds, kind)) return piping(step, path, format);
   }
   Formats others = able(registry.all_formats(), false);
   std::erase_if(others, [&](const auto* format) { return !takes_kind(format->kinds, kind); });

@@ -117,10 +117,9 @@ Description bound(const Description& pipeline, const py::dict& values) {
   return bind_params(pipeline, arguments);
 }
 
-// NOLINTNEXTLINE(performance-unnecessary-value-param): pybind11 fixes the signature.
 void translate(std::exception_ptr thrown) {
   try {
-    std::rethrow_exception(thrown);
+    std::rethrow_exception(std::move(thrown));
   } catch (const Failure& failure) {
     const char* const name = failure.status() == Status::wrong ? "PipelineError" : "RunError";
     PyErr_SetObject(py::module_::import("sigloom._errors").attr(name).ptr(),

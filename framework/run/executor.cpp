@@ -69,7 +69,8 @@ class TiledExecutor final : public Executor {
     if (whole) return {kept_.at(stream)};
     std::shared_ptr<const Piece> piece = kept_.extract(stream).mapped();
     const Index size = sizes_.extract(stream).mapped();
-    if ((recent_bytes_ += size) > small) {
+    recent_bytes_ += size;
+    if (recent_bytes_ > small) {
       recent_.clear();
       recent_bytes_ = size;
     }
@@ -128,6 +129,7 @@ class TiledExecutor final : public Executor {
       const bool totals = !step.call->tally_rules.empty() || !step.summary.empty();
       if (!complete && !step.output && (totals || progress.stage_count == 0)) continue;
       std::vector<std::shared_ptr<WritablePiece>> outputs;
+      outputs.reserve(member.routes.size());
       for (size_t port = 0; port < member.routes.size(); ++port) {
         outputs.push_back(kept.contains({member.step, port}) ? kept.at({member.step, port})
                                                              : nullptr);

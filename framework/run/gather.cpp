@@ -138,6 +138,7 @@ Index gather_into(const Pieces& pieces, const Request& request, const AnyView& t
                                request.limits);
   }
   std::vector<Runs> runs;
+  runs.reserve(region.rank);
   const Border border = request.whole.count() == 0 ? Border::constant : request.border;
   for (int i = 0; i < region.rank; ++i) {
     runs.push_back(runs_of(span_of(region, i), request.whole.shape[i], border));

@@ -101,6 +101,7 @@ class Oracle final : public Executor {
       }
     }
     std::vector<sigloom_view> outputs;
+    outputs.reserve(task.outputs.size());
     for (const auto [port, plane] : task.outputs) {
       outputs.push_back(
           fresh(step.outputs[port].planes[plane].box, step.outputs[port].planes[plane].type));

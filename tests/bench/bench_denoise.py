@@ -50,7 +50,8 @@ def figure_video_quality(bench):
         )
         theirs[strength] = psnr(luma(out, 288, 352), clean)
     best = max(theirs, key=theirs.get)
-    detail = f"{ours:.2f} dB with `sigma=auto` against {theirs[best]:.2f} dB at its best strength, {best}"
+    detail = f"{ours:.2f} dB with `sigma=auto` against {theirs[best]:.2f} dB"
+    detail += f" at its best strength, {best}"
     bench.record(
         "Foreman, sigma 20, gain over `dctdnoiz`", ours - theirs[best], "dB", detail, at_least=1.5
     )
@@ -59,7 +60,8 @@ def figure_video_quality(bench):
 NON_LOCAL_MEANS = """
 import sys, numpy
 from skimage.restoration import denoise_nl_means
-numpy.save(sys.argv[2], denoise_nl_means(numpy.load(sys.argv[1]), 5, 5, h=12, sigma=15, preserve_range=True))
+noisy = numpy.load(sys.argv[1])
+numpy.save(sys.argv[2], denoise_nl_means(noisy, 5, 5, h=12, sigma=15, preserve_range=True))
 """
 
 

@@ -33,11 +33,15 @@ def at_both_sizes(bench, words, shapes):
     return costs
 
 
+def growth(small, large):
+    return f"{large / small:.2f} times that at a tenth of the size"
+
+
 def figure_against_copying(bench):
     for words, moved in MEMORY_BOUND.items():
         small, large = at_both_sizes(bench, words, [(side, side) for side in SIDES])
         copying = moved / 2 / copy_rate()
-        detail = f"{1e9 * large:.2g} ns a sample at 4000², {large / small:.2f} times that at a tenth of the size"
+        detail = f"{1e9 * large:.2g} ns a sample at 4000², {growth(small, large)}"
         bench.record(f"`{words.split()[0]}`, in copies of its data", large / copying, "x", detail)
 
 
@@ -51,9 +55,7 @@ def figure_against_multiply_adds(bench):
     }
     for window, (operations, shapes) in cases.items():
         small, large = at_both_sizes(bench, f"sliding.denoise sigma=10 window={window}", shapes)
-        detail = (
-            f"{1e9 * large:.3g} ns a sample, {large / small:.2f} times that at a tenth of the size"
-        )
+        detail = f"{1e9 * large:.3g} ns a sample, {growth(small, large)}"
         detail += f"; about {operations} operations a sample, counted from the code"
         share = 100 * operations / large / multiply_add_rate()
         bench.record(f"`sliding.denoise` {window}, of the multiply-add rate", share, "%", detail)
@@ -61,7 +63,7 @@ def figure_against_multiply_adds(bench):
         bench, "radon.reconstruct angles=0:180:0.5", [(360, 400), (360, 1280)]
     )
     small, large = small / 400, large / 1280
-    detail = f"{1e12 * large:.2g} ps a pixel and angle at 1280², {large / small:.2f} times that at a tenth of the size"
+    detail = f"{1e12 * large:.2g} ps a pixel and angle at 1280², {growth(small, large)}"
     bench.record(
         "`radon.reconstruct`, in multiply-adds for each pixel and angle",
         large * multiply_add_rate(),

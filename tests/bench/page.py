@@ -26,7 +26,8 @@ def machine():
         text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         peers.append(f"{command[0]} {re.search(r'[0-9]+(?:[.][0-9]+)+', text)[0]}")
     cores = len(os.sched_getaffinity(0))
-    return f"Machine: {model[1] if model else 'unknown'}, {cores} cores, {vectors}.\nPeers: {', '.join(peers)}.\n"
+    name = model[1] if model else "unknown"
+    return f"Machine: {name}, {cores} cores, {vectors}.\nPeers: {', '.join(peers)}.\n"
 
 
 def line(label, row):

@@ -21,9 +21,8 @@ def public_names():
 
     def add(owner, parameters):
         for item in parameters:
-            names.append(
-                f"{owner} {item['name']}={'(required)' if item['required'] else item['default'] or ''}"
-            )
+            default = "(required)" if item["required"] else item["default"] or ""
+            names.append(f"{owner} {item['name']}={default}")
             names.extend(f"{owner} {item['name']} takes {word}" for word in item["words"])
 
     for op in declared["ops"]:
@@ -65,7 +64,7 @@ def test_a_version_1_pipeline_runs():
 
 @pytest.mark.parametrize("name", ["coefficients.npz", "coefficients.h5", "coefficients.zarr"])
 def test_stored_metadata_still_inverts_a_transform(name):
-    """Each holds `wavelet.forward wavelet=cs4 levels=2` of this ramp, as uint8, with spacing 0.5."""
+    """Each holds `wavelet.forward wavelet=cs4 levels=2` of this ramp, with spacing 0.5."""
     ramp = (np.arange(13)[:, None] * 7 + np.arange(18) * 5).astype(np.uint8)
     result = apply(SAMPLES / name, "wavelet.inverse")
     assert result.dtype == np.uint8
@@ -74,7 +73,7 @@ def test_stored_metadata_still_inverts_a_transform(name):
 
 
 def test_a_version_1_batch_record_still_tells_what_is_up_to_date():
-    """Times are set as recorded. The sample lists no plugins, whose hashes change with each build."""
+    """The sample lists no plugins, whose hashes change with each build."""
     shutil.copytree(SAMPLES / "batch", ".", dirs_exist_ok=True)
     Path("out/record").rename("out/.sigloom-batch")
     entry = json.loads(Path("out/.sigloom-batch/run.jsonl").read_text().splitlines()[1])

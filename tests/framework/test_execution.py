@@ -169,7 +169,7 @@ def test_a_pipe_can_be_joined_with_a_file_and_have_its_noise_estimated():
     words = ["apply", "-", "none", "sliding.denoise", "compare", "reference=in.y4m", "--json"]
     outcome = sigloom(*words, input=grey_y4m(frames))
     assert outcome.results("sliding.denoise")["sigma"] == pytest.approx(6, rel=0.05)
-    assert outcome.results("compare")["rmse"] == pytest.approx(6, rel=0.05)
+    assert outcome.results("compare") == sigloom("apply", "in.y4m", *words[2:]).results("compare")
 
 
 @measures_memory

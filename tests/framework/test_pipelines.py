@@ -123,7 +123,8 @@ def test_a_pipeline_beyond_the_limits_is_refused(text, cause):
 def test_scalars_are_typed_by_their_declaration(job):
     job.write_text(
         "version: 1\nsteps:\n- &source {op: generate, size: [010, 12]}\n"
-        "- {<<: *source, color: rgb}\n- {op: select, axis: y, index: 09}\n- {op: write, path: 'no.npy'}"
+        "- {<<: *source, color: rgb}\n- {op: select, axis: y, index: 09}\n"
+        "- {op: write, path: 'no.npy'}"
     )
     sigloom("run", job)
     assert np.load("no.npy").shape == (12, 3)

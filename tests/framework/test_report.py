@@ -74,7 +74,8 @@ def test_names_and_descriptions_stay_text_and_the_pipeline_repeats_the_run():
         json.dumps({"version": 1, "description": f"</title></script>{NASTY}", "steps": steps})
     )
     results = sigloom("run", "job.yaml", "--report", "run.html", "--json").results("compare")
-    script = "return ['h1', 'pre', '.graph text', '.edge', 'td'].map(s => all(s).map(e => e.textContent))"
+    script = "return ['h1', 'pre', '.graph text', '.edge', 'td']"
+    script += ".map(s => all(s).map(e => e.textContent))"
     (title, pipeline, nodes, edges, cells), _ = in_browser("run.html", script)
     assert title == [f"</title></script>{NASTY}"]
     assert (nodes[1], len(nodes), len(edges)) == (f"{NASTY} (sliding.denoise)", 4, 4)

@@ -57,7 +57,8 @@ def test_a_real_shell_completes_commands_ops_parameters_and_files(installed, nam
 
         type_until(f"{start[1]}; PS1=re''ady\n", b"ready")
         type_until(
-            "sigloom app\tpic\tout.png sliding.deno\tpass\t2 write type=uint1\t--pri\t> job.yaml; echo do''ne\n",
+            "sigloom app\tpic\tout.png sliding.deno\tpass\t2 write type=uint1\t--pri\t"
+            "> job.yaml; echo do''ne\n",
             b"done",
         )
         os.write(ours, b"exit\n")

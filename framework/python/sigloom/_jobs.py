@@ -156,7 +156,7 @@ def call(
 
 
 @overload
-def apply(  # type: ignore[overload-overlap]
+def apply(
     data: Dataset, op: str, /, *, settings: Settings | None = None, **parameters: Any
 ) -> Dataset: ...
 @overload
