@@ -103,7 +103,6 @@ def test_two_plugins_plan_ffts_of_100_sizes_in_parallel_branches():
     sizes = range(101, 201)
     steps = [{"op": "read", "id": "source", "path": "in.npy"}]
     for size in sizes:
-        window = {"origin": [0, 0], "size": [4, size]}
         steps += [
             {
                 "op": "crop",
