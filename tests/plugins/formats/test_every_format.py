@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from format_files import ffmpeg, noise, refused, save
 
-from harness import PROGRAM, sigloom
+from harness import PROGRAM, SANITIZED, sigloom
 
 FILES = {
     "a.png": ((400, 700), []),
@@ -75,6 +75,7 @@ def test_a_write_that_fails_even_at_the_last_byte_leaves_the_earlier_file(name, 
     assert Path(name).is_dir() or [Path(name).read_bytes()] == earlier
 
 
+@pytest.mark.skipif(SANITIZED, reason="the sanitiser takes memory of its own")
 @pytest.mark.parametrize(
     ("name", "shape", "options"),
     [
