@@ -91,6 +91,7 @@ Trial run_trial(const State& state, sigloom_tile tile, unsigned char around_inpu
   const std::vector output_views =
       fenced_views({tile.outputs, tile.output_count}, in_outputs, false, outputs);
   std::vector<std::vector<unsigned char>> before;
+  before.reserve(inputs.size());
   for (const Fenced& input : inputs) before.push_back(input.bytes());
   Trial trial;
   trial.tallies.assign(tile.tallies,
