@@ -25,7 +25,7 @@ def at_both_sizes(bench, words, shapes):
     """Seconds for each input sample."""
     costs = []
     for shape in shapes:
-        source = bench.folder / f"{shape[-1]}.npy"
+        source = bench.folder / f"{np.prod(shape)}.npy"
         if not source.exists():
             np.save(source, np.random.default_rng(0).normal(100, 10, shape).astype(np.float32))
         seconds = bench.step(words.split()[0], "apply", source, "none", *words.split(), repeats=2)
