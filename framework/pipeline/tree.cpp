@@ -249,6 +249,9 @@ Node parse_yaml(const std::string& text, const std::string& file,
     std::string remedy;
     if (text.find("\n\t") != std::string::npos) {
       remedy = "; indent with spaces, not tabs";
+    } else if (text.find(":\u00a0") != std::string::npos ||
+               text.find("\n\u00a0") != std::string::npos) {
+      remedy = "; the file has no-break spaces, as from a web page; make them plain spaces";
     } else if (error.msg.find("escape") != std::string::npos ||
                error.msg.find("hex") != std::string::npos) {
       remedy = "; put text that has backslashes in single quotes";

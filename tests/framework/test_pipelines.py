@@ -82,6 +82,7 @@ def test_all_typos_are_reported_at_once_with_place_and_suggestion(command):
         ("${sigma}", "${sigmas}", "did you mean 'sigma'"),
         ("Café", '"Café', "quote"),
         ("out.npy", "out.pgn", "no format writes"),
+        ("version: 1", "version:\u00a01", "no-break spaces"),
         ("steps:", "---\nsteps:", "document"),
     ],
 )
