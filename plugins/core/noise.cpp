@@ -32,7 +32,7 @@ struct Noise {
 /// The index of `position` in a dense array of the shape `whole`.
 std::uint64_t index_of(const Box& position, const Box& whole, char row, Index first) {
   std::uint64_t index = 0;
-  for (const char axis : inner_axes(whole).insert(0, "c")) {
+  for (const char axis : "c" + inner_axes(whole)) {
     // The outermost axis has no length to speak of on a pipe, and needs none.
     index = index * (axis == whole.axes[0] ? 0x9e3779b97f4a7c15 : whole.size(axis)) +
             (axis == row ? first : position.begin(axis));
