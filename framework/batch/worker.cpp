@@ -1,5 +1,6 @@
 #include "batch/worker.hpp"
 
+#include <malloc.h>
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
@@ -39,6 +40,9 @@ std::optional<std::string> receive_line(int socket) {
 [[noreturn]] void serve(JobRunner& runner, int socket, pid_t parent) noexcept {
   ::prctl(PR_SET_PDEATHSIG, SIGKILL);
   if (::getppid() != parent) ::_exit(1);
+  // One job's freed memory serves the next, which is cheaper than fresh pages.
+  ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
+  ::mallopt(M_TRIM_THRESHOLD, 8 << 20);
   // MPI's handlers would print a stack trace of their own, and report the whole rank as dead.
   for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGABRT}) std::signal(number, SIG_DFL);
   while (const std::optional<std::string> line = receive_line(socket)) {

@@ -274,7 +274,8 @@ class Checker {
       if (is_reserved_key(key.text) || std::ranges::count(known, key.text) > 0) continue;
       std::vector<std::string> choices = known;
       for (size_t port = 1; port < step.op->input_count; ++port) {
-        choices.emplace_back(step.op->inputs[port]->name);
+        const char* const name = step.op->inputs[port]->name;
+        if (std::ranges::count(choices, name) == 0) choices.emplace_back(name);
       }
       complain(key, step,
                concat("unknown parameter ", quote(key.text),

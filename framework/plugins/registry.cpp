@@ -129,7 +129,9 @@ std::vector<const sigloom_format*> Registry::formats_of(Wanted wanted) {
   std::vector<const sigloom_format*> formats;
   for (auto& [name, entry] : entries_) {
     if (entry.plugin == nullptr && !entry.files.empty()) {
-      const std::optional<std::string> extensions = listed_extensions(entry.files[0]);
+      if (!std::exchange(entry.looked_up, true))
+        entry.extensions = listed_extensions(entry.files[0]);
+      const std::optional<std::string>& extensions = entry.extensions;
       if (extensions && (extensions->empty() || !wanted(name, *extensions))) continue;
     }
     if (const sigloom_plugin* plugin = load(entry)) {

@@ -6,6 +6,7 @@
 #include <filesystem>
 #include <map>
 #include <mutex>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -56,6 +57,8 @@ class Registry {
     std::filesystem::path file;
     const sigloom_plugin* plugin = nullptr;
     std::string problem;
+    bool looked_up = false;
+    std::optional<std::string> extensions{};  // as the file beside the library lists them
   };
 
   const sigloom_plugin* load(Entry& entry);

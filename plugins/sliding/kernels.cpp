@@ -124,13 +124,15 @@ class Strips {
     auto kept = hn::Zero(integers);
     for (Index i = 0; i < count; ++i) {
       auto here = hn::Zero(integers);
+      // A vector store may alias anything, so the index would be loaded again after each.
+      Real* const values = shrunk + active[i] * size;
+      const Real* const limits = levels + active[i] * size;
       HWY_UNROLL(8)
       for (Index k = 0; k < height; ++k) {
-        const Index at = active[i] * size + k * lanes;
-        const Vector value = hn::Load(tag, shrunk + at);
-        const Vector margin = hn::NegMulAdd(value, value, hn::Load(tag, levels + at));
+        const Vector value = hn::Load(tag, values + k * lanes);
+        const Vector margin = hn::NegMulAdd(value, value, hn::Load(tag, limits + k * lanes));
         const auto keep = hn::BroadcastSignBit(hn::BitCast(integers, margin));
-        hn::Store(hn::And(hn::BitCast(tag, keep), value), tag, shrunk + at);
+        hn::Store(hn::And(hn::BitCast(tag, keep), value), tag, values + k * lanes);
         here = here + keep;
       }
       kept = kept - here;
@@ -278,6 +280,7 @@ class Strips {
         }
         for (Index i = 0; i < across.size(); ++i) {
           Real* to = layer_.sums + plane * layer_.plane_pitch + first * pitch + x + layer_.taps[i];
+          HWY_UNROLL(4)
           for (Index row = 0; row < count; ++row, to += pitch) {
             hn::StoreU(hn::LoadU(tag, to) + hn::Load(tag, finished + (i * chunk + row) * lanes),
                        tag, to);

@@ -92,9 +92,17 @@ def figure_threads(bench):
 
 def figure_memory(bench):
     noisy = noisy_hd(bench, 200)
-    for frames, ending in ((80, "y4m"), (200, "y4m"), (80, "mp4"), (80, "mkv")):
-        words = ["apply", noisy, bench.folder / f"out.{ending}", "select", f"index=0:{frames}"]
-        peak = bench.sigloom(*words, "sliding.denoise", repeats=1).peak_mib
+    for frames, ending in (
+        (80, "y4m"),
+        (200, "y4m"),
+        (80, "mp4"),
+        (80, "mkv"),
+        (80, "mkv --memory 448M"),
+    ):
+        name, *options = f"out.{ending}".split()
+        words = ["apply", noisy, bench.folder / name, "select", f"index=0:{frames}", *options]
+        run = bench.sigloom(*words, "sliding.denoise", repeats=1)
+        figure = f"Peak memory, {frames} frames of 1080p to `.{ending}`"
         bench.record(
-            f"Peak memory, {frames} frames of 1080p to .{ending}", peak, "MiB", at_most=512
+            figure, run.peak_mib, "MiB", f"{frames / run.seconds:.1f} frames/s", at_most=512
         )
