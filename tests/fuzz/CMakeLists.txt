@@ -30,6 +30,8 @@ parser(description plugins/common/files description USES files)
 parser(numpy plugins/formats/numpy header USES files)
 parser(pipeline framework/pipeline description diagnostic encoding tree)
 parser(pla plugins/common/logic cover USES files)
+parser(diagram plugins/haar blif diagram drawing graph json linearization multivalued
+  ../common/logic/function ../common/logic/integer ../common/logic/signals USES pla)
 parser(record framework batch/outcome report/json run/limits USES values)
 parser(slw plugins/wavelet bank codec container forest spiht transform USES filterbank)
 parser(values framework/pipeline parameters USES pipeline)
