@@ -37,10 +37,7 @@ void zoom_and_read(const Host& host, const PolarReading& reading, Basis row_basi
   const auto evaluate = [&](const Points& points, Real* values) {
     interpolator(points, values);
     for (int axis = row_basis == Basis::dft ? 1 : 0; axis < 2 && reading.fill; ++axis) {
-      for (Index i = 0; i < points.count; ++i) {
-        if (is_outside(points.coordinates[axis][i], fine.shape[axis]))
-          values[i] = static_cast<Real>(*reading.fill);
-      }
+      fill_points(points, axis, fine.shape[axis], *reading.fill, values);
     }
   };
   sample_grid<Real>(host, locate_finely, evaluate, output);

@@ -2,22 +2,11 @@
 
 #include <numbers>
 
+#include "common/polynomial/bspline.hpp"
+
 namespace sigloom::spline {
 
-double bspline(int degree, double x) {
-  const double position = x + (degree + 1) / 2.0;
-  if (position < 0 || position >= degree + 1) return 0;
-  // De Boor's recurrence adds positive numbers only, where the sum of powers (7.72) cancels.
-  const double fraction = position - std::floor(position);
-  std::array<double, resample::max_taps> pieces{1};
-  for (int n = 1; n <= degree; ++n) {
-    for (int i = n; i >= 0; --i) {
-      const double t = fraction + i;
-      pieces[i] = (t * pieces[i] + (i > 0 ? (n + 1 - t) * pieces[i - 1] : 0)) / n;
-    }
-  }
-  return pieces[static_cast<size_t>(position)];
-}
+using polynomial::bspline;
 
 double Basis::operator()(double x) const {
   double sum = 0;

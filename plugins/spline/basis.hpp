@@ -8,10 +8,7 @@
 
 namespace sigloom::spline {
 
-/// The centred B-spline. Degree 0 is 1 on [-1/2, 1/2).
-double bspline(int degree, double x);
-
-/// weight * bspline(degree, x - shift).
+/// `weight` times the centred B-spline of `degree`, at x - shift.
 struct Term {
   int degree = 0;
   double shift = 0;

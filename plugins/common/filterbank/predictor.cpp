@@ -4,21 +4,10 @@
 #include <charconv>
 #include <numeric>
 
+#include "common/polynomial/bspline.hpp"
+
 namespace sigloom::filterbank {
 namespace {
-
-/// The centred B-spline, by the recurrence of de Boor, which has no cancellation.
-long double bspline(int order, long double position) {
-  const long double start = position + order / 2.0L;
-  Polynomial values(order + 1, 0);
-  for (int k = 0; k < order; ++k) values[k] = start >= k && start < k + 1 ? 1 : 0;
-  for (int degree = 1; degree < order; ++degree) {
-    for (int k = 0; k < order; ++k) {
-      values[k] = ((start - k) * values[k] + (degree + 1 - start + k) * values[k + 1]) / degree;
-    }
-  }
-  return values[0];
-}
 
 Polynomial sampled_spline(std::string_view name, int factor) {
   if (const int order = order_after("ds", name); order > 0) {
@@ -28,7 +17,7 @@ Polynomial sampled_spline(std::string_view name, int factor) {
   const int reach = (order * factor - 1) / 2;
   Polynomial taps;
   for (int j = -reach; j <= reach; ++j) {
-    taps.push_back(bspline(order, -static_cast<long double>(std::abs(j)) / factor));
+    taps.push_back(polynomial::bspline(order - 1, -static_cast<long double>(std::abs(j)) / factor));
   }
   return taps;
 }
@@ -56,26 +45,6 @@ Polynomial scaled(Polynomial polynomial, long double factor) {
 
 long double sum(const Polynomial& polynomial) {
   return std::accumulate(polynomial.begin(), polynomial.end(), 0.0L);
-}
-
-/// The simultaneous iteration of Weierstrass.
-std::vector<Root> roots(const Polynomial& polynomial) {
-  std::vector<Root> zeros(polynomial.size() - 1);
-  Root seed = 1;
-  for (Root& zero : zeros) zero = seed *= Root(0.4L, 0.9L);
-  for (int iteration = 0, settled = 0; iteration < 2000 && settled < 3; ++iteration) {
-    long double change = 0;
-    for (Root& zero : zeros) {
-      Root value = 0;
-      for (size_t k = polynomial.size(); k-- > 0;) value = value * zero + polynomial[k];
-      Root others = polynomial.back();
-      for (const Root& other : zeros) others *= &other == &zero ? Root(1) : zero - other;
-      zero -= value / others;
-      change = std::max(change, std::norm(value / others) / std::norm(zero));
-    }
-    settled += change < 1e-20L ? 1 : 0;
-  }
-  return zeros;
 }
 
 Polynomial from_roots(const std::vector<Root>& zeros) {

@@ -1,23 +1,23 @@
 // Spline predictors, and the polynomial arithmetic from which every filter is generated.
 #pragma once
 
-#include <complex>
 #include <sigloom/sample_type.hpp>
 #include <string_view>
 #include <vector>
+
+#include "common/polynomial/roots.hpp"
 
 namespace sigloom::filterbank {
 
 /// Coefficients by rising power. As a filter, one of odd length is centred on its middle term.
 using Polynomial = std::vector<long double>;
-using Root = std::complex<long double>;
+using polynomial::Root;
+using polynomial::roots;
 
 Polynomial multiply(const Polynomial& first, const Polynomial& second);
 Polynomial power(const Polynomial& base, int exponent);
 Polynomial scaled(Polynomial polynomial, long double factor);
 long double sum(const Polynomial& polynomial);
-/// The roots, which must be simple.
-std::vector<Root> roots(const Polynomial& polynomial);
 /// The real polynomial with these roots whose coefficients sum to 1.
 Polynomial from_roots(const std::vector<Root>& zeros);
 

@@ -5,38 +5,18 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "common/rows/transpose-inl.hpp"
+
 HWY_BEFORE_NAMESPACE();
 namespace sigloom::resample::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
+using rows::HWY_NAMESPACE::transpose_square;
 
 /// How many vectors are in flight at once, to hide the latency of their sums.
 template <class Real>
 constexpr Index width = hn::MaxLanes(hn::ScalableTag<Real>());
 template <class Real>
 constexpr Index group = std::min<Index>(4, bundle_lanes<Real> / width<Real>);
-
-template <class Real>
-HWY_INLINE void transpose_square(const Real* from, Index from_stride, Real* to, Index to_stride) {
-#if HWY_TARGET != HWY_SCALAR
-  if constexpr (sizeof(Real) == 4) {
-    const hn::Full128<Real> tag;
-    const auto a = hn::LoadU(tag, from);
-    const auto b = hn::LoadU(tag, from + from_stride);
-    const auto c = hn::LoadU(tag, from + 2 * from_stride);
-    const auto d = hn::LoadU(tag, from + 3 * from_stride);
-    const auto low_even = hn::InterleaveLower(tag, a, c);
-    const auto low_odd = hn::InterleaveLower(tag, b, d);
-    const auto high_even = hn::InterleaveUpper(tag, a, c);
-    const auto high_odd = hn::InterleaveUpper(tag, b, d);
-    hn::StoreU(hn::InterleaveLower(tag, low_even, low_odd), tag, to);
-    hn::StoreU(hn::InterleaveUpper(tag, low_even, low_odd), tag, to + to_stride);
-    hn::StoreU(hn::InterleaveLower(tag, high_even, high_odd), tag, to + 2 * to_stride);
-    hn::StoreU(hn::InterleaveUpper(tag, high_even, high_odd), tag, to + 3 * to_stride);
-    return;
-  }
-#endif
-  for (Index i = 0; i < 16; ++i) to[i / 4 * to_stride + i % 4] = from[i % 4 * from_stride + i / 4];
-}
 
 template <class Real>
 void transpose(const Real* from, Index from_stride, Real* to, Index to_stride, Index rows,

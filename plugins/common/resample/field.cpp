@@ -106,10 +106,7 @@ struct Warp {
       const auto read = [&](const Points& points, Real* values) {
         evaluate(points, values);
         for (int axis = 0; axis < source.rank && outside; ++axis) {
-          for (Index i = 0; i < points.count; ++i) {
-            if (is_outside(points.coordinates[axis][i], source.shape[axis]))
-              values[i] = static_cast<Real>(*outside);
-          }
+          fill_points(points, axis, source.shape[axis], *outside, values);
         }
       };
       const Locate locate = locate_in(field.crop(Box(at).erase('c')).arrange("c" + axes));

@@ -43,6 +43,14 @@ Locate locate_by(const Mapping& mapping);
 template <class Real>
 using Evaluate = std::function<void(const Points& points, Real* values)>;
 
+/// Sets the values of the points that lie outside the `length` samples of `axis`.
+template <class Real>
+void fill_points(const Points& points, int axis, Index length, double fill, Real* values) {
+  for (Index i = 0; i < points.count; ++i) {
+    if (is_outside(points.coordinates[axis][i], length)) values[i] = static_cast<Real>(fill);
+  }
+}
+
 /// Computes all of `output`, which has one to three axes, in parallel blocks.
 template <class Real>
 void sample_grid(const Host& host, const Locate& locate, const Evaluate<Real>& evaluate,

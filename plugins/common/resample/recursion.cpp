@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "common/polynomial/roots.hpp"
+
 namespace sigloom::resample {
 namespace {
 
@@ -24,32 +26,11 @@ Polynomial in_folded_variable(const std::vector<double>& half) {
   return sum;
 }
 
-/// The Durand-Kerner iteration.
-std::vector<Complex> roots_of(const Polynomial& polynomial) {
-  std::vector<Complex> roots;
-  for (size_t i = 1; i < polynomial.size(); ++i) {
-    roots.push_back(std::polar<long double>(3 * i, 0.7L + 2.1L * i));
-  }
-  long double change = 1;
-  for (int round = 0; round < 500 && change > 1e-34L; ++round) {
-    change = 0;
-    for (Complex& root : roots) {
-      Complex value = 0;
-      for (size_t i = polynomial.size(); i-- > 0;) value = value * root + polynomial[i];
-      Complex slope = polynomial.back();
-      for (const Complex& other : roots) slope *= &other == &root ? Complex(1) : root - other;
-      root -= value / slope;
-      change = std::max(change, std::norm(value / slope) / (1 + std::norm(root)));
-    }
-  }
-  return roots;
-}
-
 }  // namespace
 
 Recursion::Recursion(std::vector<double> half) {
   while (half.size() > 1 && std::abs(half.back()) < 1e-15) half.pop_back();
-  for (const Complex& w : roots_of(in_folded_variable(half))) {
+  for (const Complex& w : polynomial::roots(in_folded_variable(half))) {
     const Complex root = std::sqrt(w * w - 4.0L);
     const Complex outer = std::abs(w + root) > std::abs(w - root) ? w + root : w - root;
     const auto pole = static_cast<std::complex<double>>(2.0L / outer);
