@@ -23,9 +23,11 @@ Polynomial daubechies(int order) {
   return scaled(from_roots(zeros), std::numbers::sqrt2_v<long double>);
 }
 
-Predictor weighted(Predictor predictor, long double weight) {
+/// The parts of a lifting step. Up to two poles lose no digit in cascade, which is faster.
+std::vector<Predictor> lifting_filters(std::string_view name, int factor, long double weight) {
+  Predictor predictor = spline_predictor(name, factor);
   predictor.spline = scaled(predictor.spline, weight);
-  return predictor;
+  return predictor.poles.size() > 2 ? parallel_form(predictor, factor) : std::vector{predictor};
 }
 
 }  // namespace
@@ -57,8 +59,12 @@ Bank::Bank(const Design& design) : factor_(design.factor), low_gain_(std::sqrt(d
   check_design(design);
   if (is_spline(design.name)) {
     const std::string& update = design.update.empty() ? design.name : design.update;
-    lifts_ = {{false, weighted(spline_predictor(design.name, factor_), -1)},
-              {true, weighted(spline_predictor(update, factor_), 1.0L / factor_)}};
+    for (const Predictor& part : lifting_filters(design.name, factor_, -1)) {
+      lifts_.push_back({false, part});
+    }
+    for (const Predictor& part : lifting_filters(update, factor_, 1.0L / factor_)) {
+      lifts_.push_back({true, part});
+    }
   } else if (design.name == "cdf97") {
     for (const long double weight : {-1.586134342059923558L, -0.052980118572961415L,
                                      0.882911075530933296L, 0.443506852043971152L}) {
@@ -138,11 +144,13 @@ Program Bank::lifting_program(Index length, bool inverse) const {
                .half_left = triadic && length % 3 == 0,
                .half_right = triadic && length % 3 != 1};
   coarse = {extension.half_left ? 1 : 0, factor_, low};
+  bool recursive = false;
   for (const Lift& step : lifts_) {
     program.margin = std::max(program.margin, std::ssize(step.filter.spline) / 2);
+    recursive = recursive || !step.filter.poles.empty();
   }
   samples = program.add_line(length);
-  spare = triadic || program.margin > 1 ? program.add_line(length) : 0;
+  spare = triadic || recursive ? program.add_line(length) : 0;
   program.loads = {{0, {samples, 1, length}}};
   program.stores = {{0, coarse.moved(samples), low_gain_}};
 

@@ -8,6 +8,12 @@ namespace sigloom::wavelet {
 namespace {
 using namespace filterbank;
 
+std::vector<double> lengths_along(std::string_view axes, const Box& box) {
+  std::vector<double> lengths;
+  for (const char axis : axes) lengths.push_back(static_cast<double>(box.size(axis)));
+  return lengths;
+}
+
 void plan_forward(Plan& plan) {
   const Design design = design_of(plan);
   const Bank bank(design);
@@ -20,7 +26,7 @@ void plan_forward(Plan& plan) {
     set_units_aside(plane, "wavelet");
     plane.metadata.set("wavelet.wavelet", design.name).set("wavelet.update", design.update);
     plane.metadata.set("wavelet.factor", design.factor).set("wavelet.levels", levels);
-    plane.metadata.set("wavelet.axes", axes);
+    plane.metadata.set("wavelet.axes", axes).set("wavelet.size", lengths_along(axes, plane.box));
     task.input().whole(axes);
     task.working_memory(0, pass_memory(plane.box, axes, plan.host().concurrency()));
     task.run_real(
@@ -33,6 +39,13 @@ void plan_forward(Plan& plan) {
 
 /// The parameters that `forward` left in the plane's metadata, under those given to this step.
 Values recorded_parameters(const Plan& plan, const Plane& plane) {
+  const Value* size = plane.metadata.find("wavelet.size");
+  if (size != nullptr && !plan.has("levels") &&
+      size->numbers != lengths_along(plane.metadata.text("wavelet.axes", ""), plane.box)) {
+    refuse("levels", "the coefficients are ", plane.box.describe(),
+           ", which is not the size that wavelet.forward gave them; if they were cropped to a "
+           "coarser level, give the 'levels' that remain");
+  }
   Values parameters;
   for (const std::string name : {"wavelet", "update", "factor", "levels", "axes"}) {
     const Value* value = plan.has(name) ? plan.find(name) : plane.metadata.find("wavelet." + name);
@@ -103,13 +116,17 @@ void plan_mosaic(Plan& plan) {
     plane.forget_units().metadata.erase("wavelet");
     plane.type = plane.source_type = Type::uint8;
     task.input().as(Type::float32).whole(layout.axes + "c");
-    task.run([layout](const Tile& tile) {
+    task.run([layout, colors = plan.input().color_channels(index)](const Tile& tile) {
+      const View<std::uint8_t> picture = planar(tile.output<std::uint8_t>());
+      if (colors < picture.size('c'))
+        fill(picture.crop('c', colors, picture.size('c') - colors), 255);
+      if (colors == 0) return;
       const auto draw = [&](const View<std::uint8_t>& out, const View<const float>& in) {
         for (const Subband& band : layout.subbands(out.box)) {
           draw_band(in.crop(band.box), out.crop(band.box), band.is_low());
         }
       };
-      for_each_slice("c" + layout.axes, draw, planar(tile.output<std::uint8_t>()),
+      for_each_slice("c" + layout.axes, draw, picture.crop('c', 0, colors),
                      planar(tile.input<float>()));
     });
     const std::string rows = row_axis(plane.box);

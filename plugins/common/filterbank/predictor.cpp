@@ -22,6 +22,24 @@ Polynomial sampled_spline(std::string_view name, int factor) {
   return taps;
 }
 
+/// The symmetric filter with the taps half[|k|], and 0 in the middle.
+Polynomial unfolded(const Polynomial& half) {
+  Polynomial taps(half.rbegin(), half.rend());
+  taps.back() = 0;
+  taps.insert(taps.end(), half.begin() + 1, half.end());
+  return taps;
+}
+
+/// The taps half[|k|] modulo z^N + pole + z^-N, but for those at multiples of N.
+Polynomial remainder(Polynomial half, long double pole, int factor) {
+  for (auto k = static_cast<int>(half.size()) - 1; k > factor; --k) {
+    half[k - factor] -= pole * half[k];
+    half[std::abs(k - 2 * factor)] -= half[k];
+  }
+  half.resize(factor);
+  return half;
+}
+
 }  // namespace
 
 Polynomial multiply(const Polynomial& first, const Polynomial& second) {
@@ -83,6 +101,24 @@ Predictor spline_predictor(std::string_view name, int factor) {
   }
   std::ranges::sort(predictor.poles);
   return predictor;
+}
+
+std::vector<Predictor> parallel_form(const Predictor& predictor, int factor) {
+  const auto& [taps, poles] = predictor;
+  const Polynomial half(taps.begin() + std::ssize(taps) / 2, taps.end());
+  std::vector<Predictor> parts;
+  Polynomial quotient(half.begin() + factor * std::ssize(poles), half.end());
+  for (const long double pole : poles) {
+    long double others = 1;
+    for (const long double other : poles) {
+      if (other != pole) others *= (other - pole) / (other + 2);
+    }
+    parts.push_back(
+        {scaled(unfolded(remainder(half, pole, factor)), 1 / others), {static_cast<double>(pole)}});
+    quotient = scaled(quotient, pole + 2);
+  }
+  if (quotient.size() > 1) parts.push_back({unfolded(quotient), {}});
+  return parts;
 }
 
 }  // namespace sigloom::filterbank

@@ -38,4 +38,9 @@ int order_after(std::string_view prefix, std::string_view name);
 bool is_spline(std::string_view name);
 Predictor spline_predictor(std::string_view name, int factor);
 
+/// Predictors of at most one pole that add up to `predictor`: its partial fractions, the parallel
+/// form of the book's appendix. Their taps at multiples of the factor are 0, and are not part of
+/// the sum. In cascade, the poles of a high order amplify rounding errors up to 30,000 times.
+std::vector<Predictor> parallel_form(const Predictor& predictor, int factor);
+
 }  // namespace sigloom::filterbank

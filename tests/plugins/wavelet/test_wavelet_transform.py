@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import pywt
+from PIL import Image
 from scipy.interpolate import BSpline
 from skimage.restoration import denoise_wavelet
 
@@ -48,7 +49,8 @@ def lifted(line, name, factor, update):
 
 @pytest.mark.parametrize("factor", [2, 3])
 @pytest.mark.parametrize(
-    ("name", "update"), [(n, n) for n in [*SPLINES, "cs11", "ds7"]] + [("cs2", "ds4")]
+    ("name", "update"),
+    [(n, n) for n in [*SPLINES, "cs8", "cs11", "ds7", "ds10"]] + [("cs2", "ds4"), ("cs9", "cs2")],
 )
 def test_one_level_is_spline_prediction_and_update_on_the_mirrored_line(name, update, factor):
     for length in (2, 3, 4, 37, 38, 39):
@@ -61,17 +63,31 @@ def test_one_level_is_spline_prediction_and_update_on_the_mirrored_line(name, up
 
 @pytest.mark.parametrize(
     "design",
-    [f"wavelet={name} factor={factor}" for name in SPLINES for factor in (2, 3)]
-    + [f"wavelet={name}" for name in ("cdf97", "haar", "db4", "db20", "cs24", "ds16")],
+    [f"wavelet={name} factor={factor}" for name in [*SPLINES, "cs24", "ds16"] for factor in (2, 3)]
+    + [f"wavelet={name}" for name in ("cdf97", "haar", "db4", "db20")],
 )
 def test_every_length_comes_back(design, tmp_path):
     lines = {f"n{n}": RANDOM.random(n) for n in [*range(2, 41), 127, 128, 129, 1001]}
     np.savez(tmp_path / "lines.npz", **lines)
     steps = f"wavelet.forward {design} levels=9 wavelet.inverse"
     back = apply(tmp_path / "lines.npz", steps, suffix=".npz")
-    tolerance = 1e-9 if design[-2:] in ("24", "16") else 1e-12
     for key, line in lines.items():
-        np.testing.assert_allclose(back[key], line, atol=tolerance, rtol=0)
+        np.testing.assert_allclose(back[key], line, atol=1e-12, rtol=0)
+
+
+@pytest.mark.parametrize("factor", [2, 3])
+@pytest.mark.parametrize("name", ["cs23", "cs24", "ds15", "ds16"])
+def test_the_highest_orders_keep_single_precision(name, factor):
+    image = RANDOM.random((64, 70), np.float32)
+    back = apply(image, f"wavelet.forward wavelet={name} factor={factor} wavelet.inverse")
+    np.testing.assert_allclose(back, image, atol=1e-5, rtol=0)
+
+
+def test_cropped_coefficients_are_inverted_only_with_their_levels():
+    image = RANDOM.random((16, 24))
+    steps = "wavelet.forward wavelet=haar levels=3 crop origin=[0,0] size=[8,12] wavelet.inverse"
+    assert "levels" in refusal(image, steps)
+    np.testing.assert_allclose(apply(image, steps, levels=2), pywt.dwt2(image, "haar")[0])
 
 
 @pytest.mark.parametrize("shape", [(129, 255), (1, 7), (22, 155, 128), (1, 1)])
@@ -156,6 +172,16 @@ def test_a_mosaic_shows_the_small_picture_and_grey_details():
     assert mosaic.dtype == np.uint8
     np.testing.assert_allclose(mosaic[0, :32], np.linspace(0, 255, 32), atol=0.51)
     assert (mosaic[:16, 32:] == 96).all()  # a quarter of the way from grey to black
+
+
+def test_a_mosaic_is_opaque_and_alpha_does_not_stretch_it(tmp_path):
+    image = RANDOM.integers(60, 120, (16, 16, 4), np.uint8)
+    image[..., 3] = 255
+    Image.fromarray(image).save(tmp_path / "a.png")
+    steps = "wavelet.forward levels=2 wavelet.mosaic"
+    mosaic = apply(tmp_path / "a.png", steps)
+    assert (mosaic[..., 3] == 255).all()
+    np.testing.assert_array_equal(mosaic[..., :3], apply(image[..., :3].copy(), steps, axes="yxc"))
 
 
 @pytest.mark.parametrize("method", ["hard", "soft"])
