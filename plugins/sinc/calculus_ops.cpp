@@ -25,10 +25,11 @@ void plan_calculus(Plan& plan, bool integrates) {
   const char axis = still.axes[0];
   const Calculus calculus{model_of(plan), integrates, plan.number("sigma", -1),
                           plan.integer("taper")};
-  each_mapped_plane(plan, still, [&](Task& task, size_t plane, const Mapping& local) {
+  plan.each_color_plane([&](Task& task, size_t plane) {
+    plan.output().planes[plane].forget_units();
     const double step = unit_step_of(plan, axis) * siting(plan.input().planes[plane], axis).scale;
     const double gain = integrates ? step : 1 / step;
-    const Index length = local.size[0];
+    const Index length = still.on_plane(plan.input().planes[plane]).size[0];
     task.input().whole(still.axes);
     task.working_memory(0, line_bytes(plan, length));
     task.run_real([=, rule = rule_of(plan)]<class Real>(const Tile& tile) {
@@ -44,7 +45,6 @@ void plan_calculus(Plan& plan, bool integrates) {
                        line ? line->work_bytes() : 0, run);
     });
   });
-  plan.output().forget_units();
 }
 
 void check_calculus(const Values& parameters) {

@@ -33,6 +33,13 @@ inline void check_window(const Values& parameters) {
   if (parameters.integer("window") % 2 == 0) refuse("window", "'window' must be odd");
 }
 
+inline void check_model(const Values& parameters) {
+  const bool periodic = parameters.is("basis", "dft");
+  if (!periodic && parameters.integer("nyquist") != 1)
+    refuse("nyquist", "'nyquist' needs basis=dft");
+  if (periodic && parameters.flag("soften")) refuse("soften", "'soften' needs basis=dct");
+}
+
 inline resample::SincModel model_of(const Values& parameters) {
   const bool periodic = parameters.is("basis", "dft");
   return {periodic ? resample::Basis::dft : resample::Basis::dct,

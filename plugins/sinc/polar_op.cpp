@@ -10,7 +10,8 @@ namespace {
 
 using namespace resample;
 
-/// The version, then the image's height and width, the centre and the radial step.
+/// The version, then the image's height and width, the centre, the radial step, and the numbers of
+/// angles and radii.
 constexpr std::string_view grid_key = "sinc.polar";
 constexpr double grid_version = 1;
 /// What describes the Cartesian grid waits under this prefix for the inverse.
@@ -58,6 +59,9 @@ PolarGrid inverse_grid(const Plan& plan, const Box& box) {
                 static_cast<double>(grid.radii - 1);
     return grid;
   }
+  if (plan.has("center") || plan.has("radius")) {
+    refuse("size", "the inverse takes 'center' and 'radius' only together with 'size'");
+  }
   if (!metadata.has(grid_key)) {
     refuse("size",
            "the data does not say what image it came from; give 'size', or keep the polar "
@@ -65,9 +69,13 @@ PolarGrid inverse_grid(const Plan& plan, const Box& box) {
   }
   const std::vector<double>& kept = metadata.numbers(grid_key);
   const auto in_range = [](double value) { return std::abs(value) <= farthest; };
-  if (kept.size() != 6 || kept[0] != grid_version || !std::ranges::all_of(kept, in_range) ||
-      kept[1] < 1 || kept[2] < 1 || kept[5] <= 0) {
+  if (kept.size() != 8 || kept[0] != grid_version || !std::ranges::all_of(kept, in_range) ||
+      kept[1] < 1 || kept[2] < 1 || kept[5] < 1e-16) {
     refuse("size", "the metadata ", grid_key, " is damaged or from a later version; give 'size'");
+  }
+  if (kept[6] != static_cast<double>(grid.angles) || kept[7] != static_cast<double>(grid.radii)) {
+    refuse("size", "the data is ", box.describe(), ", but was made with ", kept[6], " angles and ",
+           kept[7], " radii; describe its grid by 'size', 'center' and 'radius'");
   }
   return {static_cast<Index>(kept[1]),
           static_cast<Index>(kept[2]),
@@ -84,9 +92,10 @@ void set_grid_aside(Values& metadata, const PolarGrid& grid) {
   for (const auto& [key, value] : before.entries()) {
     if (!metadata.has(key)) metadata.set(concat(kept_prefix, key), value);
   }
-  metadata.set(grid_key, std::vector{grid_version, static_cast<double>(grid.height),
-                                     static_cast<double>(grid.width), grid.center_y, grid.center_x,
-                                     grid.step});
+  metadata.set(grid_key,
+               std::vector{grid_version, static_cast<double>(grid.height),
+                           static_cast<double>(grid.width), grid.center_y, grid.center_x, grid.step,
+                           static_cast<double>(grid.angles), static_cast<double>(grid.radii)});
 }
 
 void restore_grid(Values& metadata, bool same_grid) {

@@ -59,7 +59,10 @@ Registering registering_of(const Plan& plan) {
   result.colors = std::max<Index>(plan.input().color_channels(0), 1);
   result.reference_colors =
       std::max<Index>(plan.input(plan.has_input(1) ? 1 : 0).color_channels(0), 1);
-  result.to_previous = !plan.has_input(1) && plan.is("against", "previous");
+  result.to_previous = plan.is("against", "previous");
+  if (result.to_previous && plan.has_input(1)) {
+    refuse("against", "against=previous and 'reference' both say what to compare with; give one");
+  }
   result.options = {plan.is("basis", "dft"), plan.number("whitening"), plan.number("tolerance")};
   if (!plan.has_input(1) && result.frames == 0) {
     refuse("reference", "a single ", box.describe(), " needs a 'reference' to be registered with");
@@ -129,13 +132,19 @@ std::vector<double> jitter_weights(Index radius) {
 
 void plan_jitter(Plan& plan) {
   const Index radius = plan.integer("window") / 2;
-  plan.output() = plan.input();
+  const Dataset& table = plan.input();
+  if (table.find("z") < 0 && table.find("y") < 0 && table.find("x") < 0) {
+    fail("the table needs a column named z, y or x, as from sinc.register against=previous");
+  }
+  plan.output() = table;
   for (size_t index = 0; index < plan.input().planes.size(); ++index) {
     Plane& column = plan.output().planes[index];
     if (column.name != "z" && column.name != "y" && column.name != "x") {
       plan.pass_through(index);
       continue;
     }
+    if (column.box.rank != 1)
+      fail("the column ", column.name, " is ", column.box.describe(), ", not a list");
     column.forget_units().type = Type::float64;
     Task& task = plan.task().write(0, index);
     task.read(0, index, Type::float64)

@@ -51,9 +51,7 @@ void plan_spectral(const Plan& plan, Task& task, const Mapping& mapping, const F
            "use method=shears");
   }
   const chirp::RotatedDftShape shape = rotation_shape(mapping, model_of(plan));
-  const Index planes =
-      2 * shape.input_y.count * shape.input_x.count + mapping.size[0] * mapping.size[1];
-  task.working_memory(0, chirp::RotatedDft<Real>::working_bytes(shape) + planes * 2 * sizeof(Real));
+  task.working_memory(0, SpectralRotation<Real>::working_bytes(shape));
   plan.host().reserve(chirp::RotatedDft<Real>::table_bytes(shape));
   std::shared_ptr<const SpectralRotation<Real>> rotation;
   if (plan.running())
@@ -88,6 +86,7 @@ void plan_rotate(Plan& plan) {
 }
 
 void check_rotate(const Values& parameters) {
+  check_model(parameters);
   if (parameters.is("method", "shears") && needs_spectrum(parameters)) {
     refuse("method", "'scale', 'sigma' and 'power' need method=spectrum");
   }
@@ -107,7 +106,7 @@ Op rotate_op() {
            {choice("method", "auto shears spectrum",
                    "Three shears, or a rotated and scaled DFT; auto takes shears if they suffice")
                 .initial("auto"),
-            number("scale", "The magnification").initial("1").above(0),
+            number("scale", "The magnification").initial("1").range(1e-6, 1e6),
             number("sigma", "The deviation of the noise to remove").initial("0").at_least(0),
             number("threshold", "Terms below this many 'sigma' are removed")
                 .initial("2")

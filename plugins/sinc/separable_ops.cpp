@@ -97,6 +97,21 @@ void plan_wavelet_zoom(Plan& plan) {
   });
 }
 
+constexpr const char* usual_wavelet = "rbio1.5";
+
+void check_zoom(const Values& parameters) {
+  check_resize(parameters);
+  check_model(parameters);
+  const std::string& method = parameters.text("method");
+  if (method != "wavelet" && !parameters.is("wavelet", usual_wavelet)) {
+    refuse("wavelet", "'wavelet' needs method=wavelet");
+  }
+  const bool spectral = method == "padding" || method == "shifts" || method == "scaled";
+  if (!spectral && (parameters.flag("soften") || parameters.integer("nyquist") != 1)) {
+    refuse("method", "'soften' and 'nyquist' need method=padding, shifts or scaled");
+  }
+}
+
 void plan_resize(Plan& plan) {
   if (plan.is("method", "scaled"))
     return plan_separable(plan, resize_of(plan, true), ZoomMethod::scaled);
@@ -122,6 +137,7 @@ Op shift_op() {
           .inputs = {image_port, shift_port},
           .parameters =
               join({shift_parameters(), {basis_parameter, nyquist_parameter, fill_parameter}}),
+          .check = check_model,
           .plan = plan_shift};
 }
 
@@ -140,8 +156,8 @@ Op resize_op() {
                     .initial("padding"),
                 basis_parameter, nyquist_parameter,
                 flag("soften", "Halve the two highest terms of a DCT, which shortens the ringing"),
-                choice("wavelet", zoom_wavelets, "For method=wavelet").initial("rbio1.5")}}),
-          .check = check_resize,
+                choice("wavelet", zoom_wavelets, "For method=wavelet").initial(usual_wavelet)}}),
+          .check = check_zoom,
           .plan = plan_resize};
 }
 

@@ -47,6 +47,7 @@ chirp::RotatedDftShape rotation_shape(const Mapping& mapping, const SincModel& m
   const Index period = period_of(mapping, model);
   const double step = std::hypot(mapping.matrix[0][0], mapping.matrix[0][1]);
   // The frequencies run from -period / 2 to period / 2: one end alone would make a constant ripple.
+  // The picture is real, so the rows below 0 are left out and those above count twice.
   const chirp::Grid frequencies = chirp::centered(period / 2 * 2 + 1);
   const auto weight = [=](chirp::Phase y, chirp::Phase x) -> std::complex<double> {
     const resample::Matrix& matrix = mapping.matrix;
@@ -56,10 +57,10 @@ chirp::RotatedDftShape rotation_shape(const Mapping& mapping, const SincModel& m
     const auto end = [&](chirp::Phase bin) {
       return 2 * std::abs(bin) == period ? model.nyquist / 2.0 : 1;
     };
-    return end(y) * end(x) *
+    return (y > 0 ? 2 : 1) * end(y) * end(x) *
            chirp::half_turns(2 * (y * mapping.offset[0] + x * mapping.offset[1]) / period);
   };
-  return {.input_y = frequencies,
+  return {.input_y = {period / 2 + 1, 0},
           .input_x = frequencies,
           .output_y = {mapping.size[0], 0},
           .output_x = {mapping.size[1], 0},
@@ -77,9 +78,19 @@ SpectralRotation<Real>::SpectralRotation(const Host& host, const Mapping& mappin
       transform_(host, rotation_shape(mapping, model)) {}
 
 template <class Real>
-void SpectralRotation<Real>::operator()(const Host& host, const SpectrumChange& change,
-                                        const View<const Real>& input,
-                                        const View<Real>& output) const {
+Index SpectralRotation<Real>::working_bytes(const chirp::RotatedDftShape& shape) {
+  constexpr Index size = sizeof(std::complex<Real>);
+  const Index width = shape.input_x.count;
+  const Index values = Box("yx", {shape.output_y.count, shape.output_x.count}).count();
+  // The whole square is gone before the transform starts.
+  return shape.input_y.count * width * size +
+         std::max(width * width * size,
+                  values * size + chirp::RotatedDft<Real>::working_bytes(shape));
+}
+
+template <class Real>
+Array<std::complex<Real>> SpectralRotation<Real>::half_spectrum(
+    const Host& host, const SpectrumChange& change, const View<const Real>& input) const {
   using Complex = std::complex<Real>;
   const Array<Complex> square(Box("yx", {period_, period_}));
   const auto source = [&](Index index, int axis) {
@@ -95,14 +106,22 @@ void SpectralRotation<Real>::operator()(const Host& host, const SpectrumChange& 
   apply(change, square.samples());
 
   const Index half = period_ / 2;
-  const Array<Complex> centered(Box("yx", {2 * half + 1, 2 * half + 1}));
-  host.parallel_for(2 * half + 1, [&](Index y) {
-    const Complex* const row = square.row((y - half + period_) % period_);
+  Array<Complex> centered(Box("yx", {half + 1, 2 * half + 1}));
+  host.parallel_for(half + 1, [&](Index y) {
+    const Complex* const row = square.row(y);
     std::copy_n(row + period_ - half, half, centered.row(y));
     std::copy_n(row, half + 1, centered.row(y, half));
   });
-  const Array<Complex> values(resample::as_spatial(output).box);
-  transform_(host, centered.view(), values.view());
+  return centered;
+}
+
+template <class Real>
+void SpectralRotation<Real>::operator()(const Host& host, const SpectrumChange& change,
+                                        const View<const Real>& input,
+                                        const View<Real>& output) const {
+  const Array<std::complex<Real>> spectrum = half_spectrum(host, change, input);
+  const Array<std::complex<Real>> values(resample::as_spatial(output).box);
+  transform_(host, spectrum.view(), values.view());
   for (Index y = 0; y < values.size('y'); ++y) {
     for (Index x = 0; x < values.size('x'); ++x) output(y, x) = values(y, x).real();
   }

@@ -28,11 +28,17 @@ class SpectralRotation {
   SpectralRotation(const Host& host, const resample::Mapping& mapping,
                    const resample::SincModel& model);
 
+  /// What one call allocates, for the `rotation_shape`.
+  static Index working_bytes(const chirp::RotatedDftShape& shape);
+
   /// The views have two axes under any names.
   void operator()(const Host& host, const SpectrumChange& change, const View<const Real>& input,
                   const View<Real>& output) const;
 
  private:
+  Array<std::complex<Real>> half_spectrum(const Host& host, const SpectrumChange& change,
+                                          const View<const Real>& input) const;
+
   Border border_;
   Index period_;
   chirp::RotatedDft<Real> transform_;

@@ -85,6 +85,7 @@ void plan_affine(Plan& plan) {
     refuse("matrix", "'matrix' moves ", motion.rank, " axes, but there are ", mapping.axes,
            "; for a plane, give 2x2 or 2x3 numbers");
   }
+  check_axis_order(plan, "axes", mapping.axes);
   Vector center = middle(mapping.source_size);
   if (!plan.is("center", "middle"))
     center = plan.has("center") ? per_axis(plan, "center", motion.rank) : Vector{};

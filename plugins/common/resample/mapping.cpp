@@ -142,6 +142,16 @@ Mapping Mapping::on_plane(const Plane& plane) const {
 }
 
 void Mapping::update(Values& metadata) const {
+  for (size_t row = 0; row < rank(); ++row) {
+    for (size_t k = 0; k < rank(); ++k) {
+      if (matrix[row][k] == 0 || is_spatial(axes[row]) == is_spatial(axes[k])) continue;
+      // Space turned into time has no spacing. The frames are still shown at their rate.
+      metadata.erase("spacing.t");
+      for (const char axis : axes) {
+        if (is_spatial(axis)) forget_grid(metadata, {&axis, 1});
+      }
+    }
+  }
   GridMap map;
   for (size_t row = 0; row < rank(); ++row) {
     // Sound has its time along x.
@@ -149,7 +159,7 @@ void Mapping::update(Values& metadata) const {
     if (is_time && size[row] != source_size[row])
       stretch_time(metadata, source_size[row], size[row]);
     if (axes[row] == 't' && metadata.has("spacing.t")) {
-      metadata.set("spacing.t", metadata.number("spacing.t") * matrix[row][row]);
+      metadata.set("spacing.t", metadata.number("spacing.t") * std::abs(matrix[row][row]));
     }
     if (!is_spatial(axes[row])) continue;
     auto& entries = map.rows[axes[row] - 'x'];

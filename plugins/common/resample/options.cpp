@@ -36,6 +36,26 @@ double file_spacing(const Plan& plan, char axis) {
   return spacing;
 }
 
+/// The value of a chroma plane that has no colour.
+double neutral_chroma(const Plane& plane) {
+  auto [lowest, highest] = plane.source_range();
+  if (const Value* range = plane.metadata.find("range"); range && range->numbers.size() == 2) {
+    lowest = range->numbers[0];
+    highest = range->numbers[1];
+  }
+  return (lowest + highest + (highest > 1 ? 1 : 0)) / 2;
+}
+
+void warn_of_mixed_fields(const Plan& plan, const Mapping& mapping) {
+  const Values& metadata = plan.input().metadata;
+  const size_t y = mapping.axes.find('y');
+  if (y == std::string::npos ||
+      !(metadata.is("video.field_order", "top") || metadata.is("video.field_order", "bottom")))
+    return;
+  if (mapping.matrix[y] == identity_matrix[y] && std::fmod(mapping.offset[y], 2) == 0) return;
+  plan.host().warn("the clip is interlaced, and this mixes its two fields; deinterlace it first");
+}
+
 /// Output samples for each input sample; 0 where it is to follow the other axes.
 Vector resize_factors(const Plan& plan, std::string_view key, const Mapping& mapping) {
   Vector given{};
@@ -46,6 +66,7 @@ Vector resize_factors(const Plan& plan, std::string_view key, const Mapping& map
   } else if (plan.numbers(key).size() == 1) {
     given.fill(plan.number(key));
   } else {
+    check_axis_order(plan, "axes", mapping.axes);
     given = per_axis(plan, key, mapping.rank());
   }
   for (size_t i = 0; i < mapping.rank(); ++i) {
@@ -70,8 +91,7 @@ Fill fill_of(const Plan& plan, size_t plane) {
   const std::vector<Plane>& planes = plan.input().planes;
   if (values.size() == 1) {
     if (planes[plane].name != "Cb" && planes[plane].name != "Cr") return {values};
-    const auto [lowest, highest] = planes[plane].source_range();
-    return {{is_integer(planes[plane].source_type) ? (lowest + highest + 1) / 2 : 0.5}};
+    return {{neutral_chroma(planes[plane])}};
   }
   if (values.size() == planes.size()) return {{values[plane]}};
   if (std::ssize(values) == planes[plane].box.size('c')) return {values};
@@ -89,6 +109,12 @@ std::string chosen_axes(const Values& parameters, std::string_view name, const B
   }
   std::erase_if(axes, [&](char axis) { return wanted.find(axis) == std::string::npos; });
   return axes.empty() ? inner_axes(box, 1) : axes;
+}
+
+void check_axis_order(const Values& parameters, std::string_view name, const std::string& axes) {
+  if (!parameters.has(name) || parameters.is(name, axes)) return;
+  refuse(name, "lists run in the order of the data, outermost first; write ", name, "=", axes,
+         ", and the values in that order");
 }
 
 Vector per_axis(const Values& parameters, std::string_view name, size_t count) {
@@ -123,6 +149,7 @@ Mapping rotation_of(const Plan& plan, double scale) {
   Mapping mapping(box, axes);
   mapping.matrix[0] = {cosine / scale, sine * aspect / scale};
   mapping.matrix[1] = {-sine / aspect / scale, cosine / scale};
+  if (plan.has("center")) check_axis_order(plan, "plane", axes);
   const Vector center = plan.has("center") ? per_axis(plan, "center", 2) : middle(mapping.size);
   mapping.pin(center, center);
   if (plan.is("canvas", "fit")) mapping.fit_canvas();
@@ -188,6 +215,7 @@ void each_mapped_plane(Plan& plan, const Mapping& mapping, const PlaneBody& body
       fail("the column '", plane.name, "' is text and cannot be resized; leave it out with select");
     }
   }
+  warn_of_mixed_fields(plan, mapping);
   plan.each_plane([&](Task& task, size_t plane) {
     const Mapping local = mapping.on_plane(plan.input().planes[plane]);
     for (size_t i = 0; i < local.rank(); ++i) {

@@ -32,6 +32,9 @@ inline constexpr Parameter canvas_parameter =
 /// space, or else the innermost one.
 std::string chosen_axes(const Values& parameters, std::string_view name, const Box& box);
 
+/// Where a list goes with `axes`, refuses a parameter `name` that gives them in another order.
+void check_axis_order(const Values& parameters, std::string_view name, const std::string& axes);
+
 /// The per-axis list `name`, which must have one value for each of `count` axes.
 Vector per_axis(const Values& parameters, std::string_view name, size_t count);
 

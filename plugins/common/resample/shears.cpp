@@ -56,6 +56,9 @@ ThreeShears::ThreeShears(const Mapping& mapping, bool cyclic) {
       quarter_turns_ = turns;
     }
   }
+  if (!(steepness(best) < 1e4)) {
+    fail("the spacing of the two axes is too unequal for a rotation by shears; resize first");
+  }
   const auto [a, b, c] = slopes_of(best.matrix);
   const auto rows = static_cast<double>(best.size[0]);
   width_ = best.size[1];

@@ -84,6 +84,7 @@ void plan_shifts_from_table(Plan& plan, const FrameShift& shift) {
     for (size_t i = 0; i < still.rank(); ++i) {
       const int column = table.find({&still.axes[i], 1});
       const Box& rows = table.planes[column].box;
+      if (rows != table.planes[0].box) refuse("by", "the columns of 'by' differ in length");
       kernel.frames = frame_axis(plane.box, still.axes, rows);
       kernel.units[i] = (plan.flag("inverse") ? 1 : -1) / siting(plane, still.axes[i]).scale;
       TaskInput& input = task.read(1, column, Type::float64);

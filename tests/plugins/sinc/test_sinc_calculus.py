@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 from scipy import fft, integrate, interpolate
 
 from harness import apply, relative_error
@@ -116,3 +117,12 @@ def test_the_tabulated_responses_are_the_measured_ones(tmp_path):
         close(amplitude(f"sinc.integrate method={rule}") * rate, table[rule][3])
     np.save(tmp_path / "field.npy", np.full(240, 0.3))
     close(amplitude(f"sinc.warp field={tmp_path / 'field.npy'}"), table["shift"][3])
+
+
+@pytest.mark.parametrize("op", ["differentiate", "integrate"])
+def test_alpha_is_left_alone(tmp_path, op):
+    image = np.random.default_rng(0).integers(0, 256, (9, 12, 4), np.uint8)
+    Image.fromarray(image).save(tmp_path / "a.png")
+    result = apply(tmp_path / "a.png", f"sinc.{op}")
+    close(result[..., 3], image[..., 3], 0)
+    close(result[..., 1], apply(np.float64(image[..., 1]), f"sinc.{op}"), 1e-2)

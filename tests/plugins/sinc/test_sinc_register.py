@@ -84,3 +84,10 @@ def test_the_stabilising_pipeline_removes_shake_and_keeps_panning(tmp_path):
     sigloom("run", PIPELINES / "stabilize.yaml", f"input={clip}", f"output={tmp_path / 'out.y4m'}")
     steps = measured(register(tmp_path / "out.y4m", "against=previous"))[16:-16]
     close(steps, np.tile([0, 0.3], (28, 1)), 0.12)
+
+
+def test_requests_that_would_do_nothing_are_refused(tmp_path):
+    options = {"axes": "tyx", "reference": noise(8, 8), "suffix": ".npz"}
+    assert "give one" in refusal(noise(3, 8, 8), "sinc.register against=previous", **options)
+    (tmp_path / "a.csv").write_text("dy,dx\n0,0\n1,2\n")
+    assert "z, y or x" in refusal(tmp_path / "a.csv", "sinc.jitter", suffix=".npz")

@@ -5,7 +5,7 @@ import pytest
 import pywt
 from scipy import fft
 
-from harness import apply, grey, psnr, refusal, sigloom
+from harness import PROGRAM, SANITIZED, apply, grey, psnr, refusal, shell, sigloom
 from resampling import after_full_turn, blob, centroid, close, middle, noise, turned
 
 
@@ -288,7 +288,15 @@ def test_nan_is_refused_in_the_data_and_stays_in_the_fill():
         ("resize scale=3 method=haar", "method"),
         ("rotate angle=3 scale=0", "scale"),
         ("rotate angle=3 scale=2 method=shears", "method"),
+        ("rotate angle=3 scale=1e-300", "scale"),
         ("shift by=1 nyquist=3", "nyquist"),
+        ("shift by=1 nyquist=0", "basis=dft"),
+        ("rotate angle=3 nyquist=0", "basis=dft"),
+        ("resize scale=2 soften=true basis=dft", "basis=dct"),
+        ("resize scale=2 soften=true method=haar", "method=padding"),
+        ("resize scale=2 wavelet=bior3.1", "method=wavelet"),
+        ("polar sinc.polar inverse=true radius=3", "together with 'size'"),
+        ("polar crop size=[10,5] sinc.polar inverse=true", "was made with"),
         ("polar size=[9,9]", "even"),
         ("differentiate axis=z", "axis"),
         ("integrate method=simpson sigma=1", "method"),
@@ -302,3 +310,12 @@ def test_bad_parameters_are_refused_by_name(step, name):
 def test_a_warp_refuses_an_even_window_and_a_wrong_field():
     assert "window" in refusal(noise(8, 8), "sinc.warp window=8", field=noise(2, 8, 8))
     assert "field" in refusal(noise(8, 8), "sinc.warp", field=noise(3, 8, 8))
+
+
+def test_the_spectral_rotation_stays_within_the_memory_that_it_asks_for(tmp_path):
+    np.save(tmp_path / "a.npy", np.float32(noise(1000, 1000)))
+    words = ["apply", tmp_path / "a.npy", "none", "sinc.rotate", "angle=9", "scale=1.1", "stats"]
+    assert "--memory" in sigloom(*words, "--memory", "100M", status=None).stderr
+    peak = tmp_path / "peak"
+    shell("time", "-f", "%M", "-o", peak, PROGRAM, *words, "--memory", "180M", "--threads", 2)
+    assert SANITIZED or int(peak.read_text()) < 180 * 1024

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from harness import PIPELINES, apply, data, sigloom
+from harness import PIPELINES, apply, apply_reporting, data, sigloom
 from resampling import blob, centroid, close, middle, turned, write_y4m
 
 FAMILIES = ["spline", "sinc"]
@@ -39,9 +39,39 @@ def test_a_warp_moves_chroma_with_luma(tmp_path):
     close(2 * centroid(planes["Cb"][0]) + [0.5, 0], centroid(planes["Y"][0]), 0.05)
 
 
-def test_a_black_fill_has_neutral_chroma(tmp_path):
-    planes = apply(spot_clip(tmp_path, "420jpeg"), "spline.rotate angle=45 fill=16", suffix=".npz")
+@pytest.mark.parametrize("before", ["", "convert type=float32"])
+def test_a_black_fill_has_neutral_chroma(tmp_path, before):
+    steps = f"{before} spline.rotate angle=45 fill=16"
+    planes = apply(spot_clip(tmp_path, "420jpeg"), steps, suffix=".npz")
     assert [planes[name][0, 0, 0] for name in ("Y", "Cb", "Cr")] == [16, 128, 128]
+
+
+@pytest.mark.parametrize(
+    ("step", "mixes"),
+    [("resize scale=2", True), ("resize axes=x scale=2", False), ("shift by=[2,0.5]", False)],
+)
+def test_mixing_the_fields_of_an_interlaced_clip_is_announced(tmp_path, step, mixes):
+    clip = spot_clip(tmp_path, "420jpeg")
+    clip.write_bytes(clip.read_bytes().replace(b" Ip ", b" It ", 1))
+    outcome = apply_reporting(clip, f"spline.{step}", suffix=".npz")[1]
+    assert ("interlaced" in str(outcome.step(f"spline.{step.split()[0]}")["warnings"])) == mixes
+
+
+def test_space_turned_into_time_has_no_spacing(tmp_path):
+    image = nibabel.Nifti1Image(np.ones((5, 4, 3, 5), np.float32), np.diag([2.0, 3, 4, 1]))
+    nibabel.save(image, tmp_path / "in.nii")
+    words = ["spline.rotate", "plane=tx", "angle=90"]
+    sigloom("apply", tmp_path / "in.nii", tmp_path / "out.npz", *words)
+    metadata = sigloom("info", tmp_path / "out.npz", "--json").json["metadata"]
+    assert {key for key in metadata if key.startswith("spacing")} == {"spacing.y", "spacing.z"}
+
+
+@pytest.mark.parametrize("step", ["spline.rotate method=shears", "sinc.rotate"])
+def test_shears_refuse_an_absurd_spacing(tmp_path, step):
+    image = nibabel.Nifti1Image(np.ones((8, 8), np.float32), np.diag([1e-9, 1e9, 1, 1]))
+    nibabel.save(image, tmp_path / "in.nii")
+    outcome = sigloom("apply", tmp_path / "in.nii", "none", *step.split(), "angle=30", status=2)
+    assert "too unequal" in outcome.stderr
 
 
 def oblique_volume(folder):
@@ -76,6 +106,17 @@ def test_anatomy_keeps_its_world_position(tmp_path, family, step):
     assert (new.header["qform_code"], new.header["sform_code"]) == (1, 2)
     if "spacing" in step:
         close(new.header.get_zooms(), [0.9] * 3, 1e-6)
+
+
+@pytest.mark.parametrize(
+    "step",
+    ["spline.affine matrix=[[1,0.2,1],[0,1.1,-3]]", "spline.shift by=[1,2.5]", "sinc.shift by=2.5"],
+)
+def test_the_affine_follows_content_that_is_moved(tmp_path, step):
+    source = oblique_volume(tmp_path)
+    sigloom("apply", source, tmp_path / "out.nii", *step.split())
+    old, new = nibabel.load(source), nibabel.load(tmp_path / "out.nii")
+    close(world(new, centroid(new.get_fdata())), world(old, centroid(old.get_fdata())), 0.01)
 
 
 def test_rotation_is_rigid_with_unequal_spacing(tmp_path):
