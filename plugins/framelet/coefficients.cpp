@@ -15,7 +15,7 @@ Box with_lengths(Box box, const Box& lengths) {
 [[noreturn]] void fail_foreign() {
   fail(
       "the input is not the whole result of framelet.forward; keep that in .npz or .h5, and do "
-      "not crop it");
+      "not crop or transpose it");
 }
 
 Group group_at(const Dataset& coefficients, size_t first) {
@@ -25,7 +25,14 @@ Group group_at(const Dataset& coefficients, size_t first) {
     if (key.starts_with("framelet.")) record.set(key.substr(key.find('.') + 1), value);
   }
   if (!record.has("frame")) fail_foreign();
-  const Box box(filterbank::chosen_axes(record, low.box), record.integers("size"));
+  const std::string axes = filterbank::chosen_axes(record, low.box);
+  const std::vector<Index> size = record.integers("size");
+  const Index poles = record.integer("poles", 1);
+  if (!record.is("axes", axes) || !axes.ends_with(row_axis(low.box)) ||
+      size.size() != axes.size() || std::ranges::min(size) < 1 || poles < 0 || poles > 2) {
+    fail_foreign();
+  }
+  const Box box(axes, size);
   const Index levels = record.integer("levels");
   const Index longest = *std::max_element(box.shape, box.shape + box.rank);
   if (levels < 1 || levels > 60 || longest <= Index{1} << (levels - 1)) fail_foreign();

@@ -42,6 +42,24 @@ void color_noise(Adaptation& adaptation, const Array<double>& correlation) {
   }
 }
 
+Box widened(Box box, const Triple& reach) {
+  for (size_t i = 0; i < 3; ++i)
+    box.set(box.axes[i], box.origin[i] - reach[i], box.shape[i] + 2 * reach[i]);
+  return box;
+}
+
+Box lags_between_taps(const Triple& reach) {
+  return centered_box({2 * reach[0], 2 * reach[1], 2 * reach[2]});
+}
+
+/// What the scales add to the memory of a picture: its margins, and the noise's autocorrelation.
+Index window_bytes(const Deblurring& job, const Box& box, Type type) {
+  const Triple reach = job.adaptation.reach();
+  const Box picture("zyx", {box.size(job.axes[0]), box.size(job.axes[1]), box.size(job.axes[2])});
+  return (widened(picture, reach).count() - picture.count()) * size_of(type) +
+         lags_between_taps(reach).count() * (size_of(type) + size_of(Type::float64));
+}
+
 /// Whole pictures of one shape. Data that is not periodic is made so by its mirror image.
 template <class Real>
 class Deblurrer {
@@ -70,7 +88,7 @@ class Deblurrer {
     const double noise = (0.1 + regularization * regularization * 5) *
                          static_cast<double>(grid_.count()) * sigma * sigma;
     for (Index i = 0, count = data.count(); i < count; ++i) {
-      const double power = std::norm(std::complex<double>(pilot[i]));
+      const double power = std::max(std::norm(std::complex<double>(pilot[i])), 1e-300);
       const auto damping = static_cast<Real>(std::clamp(noise / power, 1e-8, 1e8));
       inverse[i] = std::conj(blur_[i]) / (std::norm(blur_[i]) + damping);
     }
@@ -106,15 +124,12 @@ class Deblurrer {
     Adaptation adaptation = job_.adaptation;
     adaptation.confidence *= confidence;
     const Triple reach = adaptation.reach();
-    const Array<Real> lags(centered_box({2 * reach[0], 2 * reach[1], 2 * reach[2]}));
+    const Array<Real> lags(lags_between_taps(reach));
     grid_.correlation(inverse, lags);
     const Array<double> correlation(lags.box);
     copy(lags.view(), correlation.view());
     color_noise(adaptation, correlation);
-    Box wide = box_;
-    for (size_t i = 0; i < 3; ++i)
-      wide.set(wide.axes[i], box_.origin[i] - reach[i], box_.shape[i] + 2 * reach[i]);
-    const Array<Real> inverted(wide);
+    const Array<Real> inverted(widened(box_, reach));
     grid_.filter(data, inverse, inverted);
     constexpr Index band = 64;
     const Index bands = divide_up(box_.shape[1], band);
@@ -152,7 +167,8 @@ void plan_deblur(Plan& plan) {
     for (const double sigma : job->sigmas)
       job->regularizations.push_back(blur::resolve_regularization(plan, sigma, contrast));
     task.input().whole(axes);
-    task.working_memory(2 + 7 * (job->periodic ? 1 : std::pow(2, axes.size())));
+    task.working_memory(2 + 7 * (job->periodic ? 1 : std::pow(2, axes.size())),
+                        window_bytes(*job, box, task.input().type()));
     task.run_real([job]<class Real>(const Tile& tile) {
       Deblurrer<Real> deblurrer(*job, tile.output<Real>().arrange(job->axes).box, tile.host());
       const auto picture = [&](const Box& position, const View<Real>& out,

@@ -37,6 +37,9 @@ enum class Support {
   quadrant  // every coordinate >= 0
 };
 
+/// The largest product of a window's scales. Its fit takes time and memory in proportion.
+inline constexpr Index largest_window = 1 << 14;
+
 struct Design {
   Weights weights = Weights::uniform;
   double norm = 0;  // of a radial window; 0 for the product of one window for each axis

@@ -48,6 +48,8 @@ std::vector<Point> headings_for(size_t rank, Index count, bool corners) {
 Taps corner_kernel(const Point& heading, size_t rank, Index length, Design design, Index order) {
   design.support = heading == Point{} ? Support::full : Support::quadrant;
   for (size_t i = 3 - rank; i < 3; ++i) design.scale[i] = length;
+  if (design.scale[0] * design.scale[1] * design.scale[2] > largest_window)
+    refuse("scales", "a window that fills three axes has a scale of at most 25; use directions=26");
   design.polynomial.order = {order, order, order};
   Taps taps = box_kernel(design);
   for (Tap& tap : taps) {

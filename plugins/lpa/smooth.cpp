@@ -1,6 +1,7 @@
 // lpa.smooth, lpa.derivative and lpa.kernel, which describe a window in the same words.
 #include <cmath>
 #include <complex>
+#include <map>
 #include <memory>
 #include <numbers>
 
@@ -47,7 +48,14 @@ Design design_for(const Values& parameters, size_t rank) {
 
 Taps kernel_for(const Values& parameters, const Design& design) {
   const Index volume = design.scale[0] * design.scale[1] * design.scale[2];
-  if (volume > 1 << 14) refuse("scale", "the product of the scales is at most 16384");
+  if (volume > largest_window)
+    refuse("scale", "the product of the scales is at most ", largest_window);
+  // A turned window is held in the square that it sweeps.
+  const Index span = design.scale[1] + design.scale[2];
+  if (design.angle != 0 && design.scale[0] * span * span > 512 * Index{512})
+    refuse(
+        "scale",
+        "this window is too long to be turned; in an image, its two scales add up to 512 at most");
   if (!parameters.is("method", "steered")) return box_kernel(design);
   if (design.polynomial.derivative != Triple{0, 0, 1})
     refuse("method", "only a first derivative can be steered; set derivative=1");
@@ -55,13 +63,13 @@ Taps kernel_for(const Values& parameters, const Design& design) {
   upright.angle = 0;
   Taps taps = box_kernel(upright);
   if (design.angle == 0) return taps;
-  for (Tap& tap : taps) tap.weight *= std::cos(design.angle);
+  std::map<Triple, double> sums;
+  for (const Tap& tap : taps) sums[tap.offset] = tap.weight * std::cos(design.angle);
   upright.angle = std::numbers::pi / 2;
-  for (const Tap& tap : box_kernel(upright)) {
-    const auto same = std::ranges::find(taps, tap.offset, &Tap::offset);
-    Tap& sum = same != taps.end() ? *same : taps.emplace_back(Tap{tap.offset, 0});
-    sum.weight += tap.weight * std::sin(design.angle);
-  }
+  for (const Tap& tap : box_kernel(upright))
+    sums[tap.offset] += tap.weight * std::sin(design.angle);
+  taps.clear();
+  for (const auto& [offset, weight] : sums) taps.push_back({offset, weight});
   return taps;
 }
 
@@ -200,6 +208,8 @@ void check_filter(const Values& parameters) {
   check_scales(parameters);
   if (parameters.has("positions") && parameters.has("scales"))
     refuse("scales", "uneven positions take one 'scale'");
+  if (parameters.has("sigma") && !parameters.is_text("sigma") && !parameters.has("scales"))
+    refuse("sigma", "'sigma' guides the choice among 'scales', which are not given");
 }
 
 }  // namespace

@@ -56,6 +56,8 @@ void plan_uneven(Plan& plan, const Design& design) {
       plan.pass_through(index);
       continue;
     }
+    if (plane.box.rank != 1 || plane.box != input.planes[column].box)
+      fail("the column '", plane.name, "' does not have one value for each position");
     plane.type = Type::float64;
     if (design.polynomial.derivative != Triple{}) plane.forget_units();
     Task& task = plan.task().write(0, index);

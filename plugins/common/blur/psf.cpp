@@ -9,6 +9,8 @@
 namespace sigloom::blur {
 namespace {
 
+constexpr Index most_taps = 1 << 24;
+
 Box lags(const std::array<Index, 3>& shape) {
   Box box("zyx", shape);
   for (int i = 0; i < 3; ++i) box.origin[i] = -(shape[i] / 2);
@@ -39,7 +41,12 @@ Array<double> described(const Plan& plan, const Plane& plane) {
     taps[3 - axes.size() + i] =
         profile(plan.is("kind", "box"), widths[i] / siting(plane, axes[i]).scale);
   }
-  Array<double> psf(lags({std::ssize(taps[0]), std::ssize(taps[1]), std::ssize(taps[2])}));
+  const Box box = lags({std::ssize(taps[0]), std::ssize(taps[1]), std::ssize(taps[2])});
+  if (box.count() > most_taps) {
+    refuse("width", "this 'width' gives a blur of ", box.describe(), ", but at most ", most_taps,
+           " samples are supported; shrink the data first");
+  }
+  Array<double> psf(box);
   double* next = psf.data;
   for (const double z : taps[0]) {
     for (const double y : taps[1]) {
@@ -53,7 +60,7 @@ Array<double> connected(const Plan& plan, const Plane& plane) {
   const Box& box = plan.input(1).planes[0].box;
   const std::string axes = inner_axes(box);
   if (box.size('c') > 1) refuse("psf", "the psf has several channels; 'select' one");
-  if (axes.size() > inner_axes(plane.box, 3).size() || box.count() == 0 || box.count() > 1 << 24)
+  if (axes.size() > inner_axes(plane.box, 3).size() || box.count() == 0 || box.count() > most_taps)
     refuse("psf", "a psf of ", box.describe(), " does not fit data of ", plane.box.describe());
   if (siting(plane, 'x').scale != 1 || siting(plane, 'y').scale != 1) {
     refuse("psf", "the plane ", plane.name,

@@ -1,5 +1,7 @@
 """The framelet ops."""
 
+import json
+
 import numpy as np
 import pytest
 
@@ -153,3 +155,24 @@ def test_the_lossy_channel_pipeline_restores_a_picture(tmp_path):
     outcome = sigloom("run", PIPELINES / "lossy-channel.yaml", *words)
     assert outcome.results("framelet.erase")["fraction"] == pytest.approx(0.4, abs=0.01)
     assert psnr(apply(tmp_path / "back.png", ""), grey("house")) > 48
+
+
+@pytest.mark.parametrize(
+    "damage", [{"poles": 1e9}, {"size": [16]}, {"size": [-16, 16]}, {"axes": "xy"}, {"levels": 9}]
+)
+def test_damaged_metadata_is_refused(tmp_path, damage):
+    np.save(tmp_path / "a.npy", RANDOM.random((16, 16)))
+    sigloom("apply", tmp_path / "a.npy", tmp_path / "c.npz", "framelet.forward", "frame=cs4")
+    entries = dict(np.load(tmp_path / "c.npz"))
+    record = json.loads(entries["__sigloom__"].item())
+    record["planes"][0]["metadata"] |= {f"framelet.{key}": value for key, value in damage.items()}
+    entries["__sigloom__"] = np.array(json.dumps(record))
+    np.savez(tmp_path / "c.npz", **entries)
+    assert "not the whole result" in refusal(tmp_path / "c.npz", "framelet.inverse")
+
+
+@pytest.mark.parametrize("frame", ["cs24", "ds16"])
+def test_the_highest_orders_lose_no_more_than_five_digits(frame):
+    image = RANDOM.random((40, 41))
+    back = apply(image, f"framelet.forward frame={frame} framelet.inverse")
+    np.testing.assert_allclose(back, image, atol=2e-11, rtol=0)

@@ -217,3 +217,19 @@ def test_alpha_is_left_alone_and_has_no_maps(tmp_path):
 )
 def test_wrong_parameters_are_refused(steps, cause):
     assert cause in refusal(wavy((20, 20)), steps)
+
+
+@pytest.mark.parametrize(
+    ("steps", "cause"),
+    [
+        ("lpa.denoise directions=1 scales=[1,26]", "at most 25"),
+        ("lpa.deblur width=[64,64,64]", "samples are supported"),
+        ("lpa.deblur width=[1,1,1] scales=[1,128] --memory 256M", "raise --memory"),
+    ],
+)
+def test_windows_too_large_for_a_volume_are_refused(steps, cause):
+    assert cause in refusal(wavy((6, 7, 8)), steps, status=None)
+
+
+def test_a_vanishing_sigma_leaves_black_black():
+    assert not apply(np.zeros((8, 8)), "lpa.deblur width=1 sigma=1e-200").any()

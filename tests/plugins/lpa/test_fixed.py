@@ -131,6 +131,8 @@ def test_uneven_positions_reproduce_a_parabola_and_its_slope(tmp_path):
         ("lpa.derivative scale=1", "does not determine"),
         ("lpa.derivative derivative=2 order=1", "does not determine"),
         ("lpa.smooth scale=[2,2,2]", "has 3 values"),
+        ("lpa.smooth scale=[16,1024] angle=45", "too long to be turned"),
+        ("lpa.derivative sigma=3", "'scales', which are not given"),
         ("lpa.smooth axes=z", "must be some of yx"),
         ("lpa.smooth positions=time", "must be a table"),
     ],
