@@ -2,13 +2,32 @@
 
 namespace sigloom::haar {
 
+namespace {
+
+/// A recorded value has not been checked against the parameter's declaration.
+bool fits(const Value& value, const Parameter& declared) {
+  if (declared.kind != SIGLOOM_PARAMETER_CHOICE) {
+    const auto in_range = [&](double number) {
+      return std::isfinite(number) && number >= declared.minimum && number <= declared.maximum;
+    };
+    return !value.is_text && std::ranges::all_of(value.numbers, in_range);
+  }
+  return std::ranges::count(split(declared.sigloom_parameter::words, ' '), value.text) > 0;
+}
+
+}  // namespace
+
 Conventions::Conventions(Values parameters, const Values& metadata) {
-  for (const std::string key : {"radix", "basis", "order", "norm", "coding", "matrix"}) {
-    const Value* const recorded = metadata.find("haar." + key);
-    if (recorded != nullptr && !parameters.has(key)) parameters.set(key, *recorded);
+  for (const Parameter& declared : {radix_parameter, basis_parameter, order_parameter,
+                                    norm_parameter, coding_parameter, matrix_parameter}) {
+    const Value* const recorded = metadata.find(concat("haar.", declared.name));
+    if (recorded == nullptr || parameters.has(declared.name)) continue;
+    if (!fits(*recorded, declared)) {
+      fail("the metadata 'haar.", declared.name, "' is damaged; give '", declared.name, "'");
+    }
+    parameters.set(declared.name, *recorded);
   }
   radix = radix_of(parameters);
-  if (radix < 2 || radix > most_radix) refuse("radix", "the radix must be from 2 to ", most_radix);
   check_basis(parameters);
   basis = parameters.text("basis", "haar");
   diagram_order = parameters.is("order", "diagram");
@@ -27,7 +46,7 @@ Conventions::Conventions(Values parameters, const Values& metadata) {
     }
   }
   if (!is_galois() && (radix > 2 || !matrix.empty())) basis = "chrestenson";
-  if ((is_galois() || !matrix.empty()) && norm != "none" && norm != "series") {
+  if ((is_galois() || !matrix.empty()) && parameters.has("norm") && norm != "series") {
     refuse("norm", "this basis gives the factors of the series only; leave 'norm' out");
   }
   if (is_galois() || !matrix.empty()) norm = "series";

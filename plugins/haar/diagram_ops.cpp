@@ -72,6 +72,13 @@ void check_diagram(const Values& parameters) {
     refuse("basis", "basis=galois needs kind=hstdd or hstdt");
 }
 
+void check_expression(const Values& parameters) {
+  check_basis(parameters);
+  if (parameters.flag("merge") && parameters.is("basis", "walsh")) {
+    refuse("merge", "only Haar terms merge; leave 'merge' or 'basis' out");
+  }
+}
+
 void plan_expression(Plan& plan) {
   const Source source(plan, radix_of(plan));
   const Style style = style_of(plan, plan.is("basis", "walsh") ? Kind::wst : Kind::hstdd);
@@ -114,6 +121,9 @@ void plan_evaluate_diagram(Plan& plan) {
                                split(metadata.text("logic.inputs"), '\n'),
                                split(metadata.text("logic.outputs", ""), '\n'),
                                {}};
+  if (plan.integer("radix", signals.radix) != signals.radix) {
+    refuse("radix", "the diagram has the radix ", signals.radix, "; leave 'radix' out");
+  }
   const auto indices = plan_values(plan, signals, static_cast<int>(metadata.integer("logic.bits")));
   Task& task = plan.task().domain(Box()).write(0, 0);
   task.read(0, 0, Type::bytes);
@@ -169,7 +179,7 @@ Op expression_op() {
       .outputs = {Port("text", "The expression", "text")},
       .parameters = {flag("merge", "One Haar term for each path of the HSTDD, which is shorter"),
                      basis_parameter, coding_parameter, radix_parameter},
-      .check = check_basis,
+      .check = check_expression,
       .plan = plan_expression};
 }
 

@@ -1,6 +1,7 @@
 // DOT and SVG. A 0-edge is dashed. The leftmost nodes of a spectral diagram, which expand in the
 // basis and not by cases, have a heavy outline.
 #include <map>
+#include <sigloom/markup.hpp>
 
 #include "haar/documents.hpp"
 
@@ -10,18 +11,9 @@ namespace {
 constexpr Index most_drawn = 5000;
 
 /// Entities mean the same to Graphviz and to XML; only DOT gives the backslash a meaning.
-std::string escape(std::string_view text, bool dot) {
+std::string as_dot(std::string_view text) {
   std::string result;
-  for (const char letter : text) {
-    switch (letter) {
-      case '&': result += "&amp;"; break;
-      case '<': result += "&lt;"; break;
-      case '>': result += "&gt;"; break;
-      case '"': result += "&quot;"; break;
-      case '\\': result.append(dot ? 2 : 1, letter); break;
-      default: result += letter;
-    }
-  }
+  for (const char letter : as_markup(text)) result.append(letter == '\\' ? 2 : 1, letter);
   return result;
 }
 
@@ -177,7 +169,7 @@ class Layout {
 
 std::string svg_text(Index x, Index y, std::string_view text, std::string_view attributes = "") {
   if (text.empty()) return "";
-  return concat("<text x=\"", x, "\" y=\"", y + 4, "\"", attributes, ">", escape(text, false),
+  return concat("<text x=\"", x, "\" y=\"", y + 4, "\"", attributes, ">", as_markup(text),
                 "</text>\n");
 }
 
@@ -218,13 +210,13 @@ std::string draw_vertex(const Picture& picture, const Place& place, Link link) {
 std::string write_dot(const Diagram& diagram) {
   const Picture picture(diagram);
   std::string text = "digraph diagram {\n  label=\"";
-  for (const std::string& line : picture.legend()) text += escape(line, true) + "\\l";
+  for (const std::string& line : picture.legend()) text += as_dot(line) + "\\l";
   text += concat("\";\n  root [shape=point];\n  root -> n", picture.vertex(diagram.root),
                  " [label=\"", picture.root_label(), "\"];\n");
   for (const auto& row : picture.rows) {
     text += "  {\n    rank=same;\n";
     for (const Link link : row) {
-      text += concat("    n", picture.vertex(link), " [label=\"", escape(picture.label(link), true),
+      text += concat("    n", picture.vertex(link), " [label=\"", as_dot(picture.label(link)),
                      is_leaf(link) ? "\", shape=box" : "\"",
                      picture.is_leftmost[picture.vertex(link)] ? ", penwidth=3" : "", "];\n");
     }

@@ -1,6 +1,7 @@
 #include <nlohmann/json.hpp>
 
 #include "haar/documents.hpp"
+#include "haar/linearization.hpp"
 
 namespace sigloom::haar {
 namespace {
@@ -46,15 +47,21 @@ logic::Signals parse_signals(const Json& json) {
   for (const Json& row : rows) {
     signals.matrix.push_back(whole(row, 1, (Index{1} << rows.size()) - 1, "a row of the matrix"));
   }
+  require(!is_singular(signals.matrix), "the matrix is singular");
   return signals;
 }
 
 void parse_graph(const Json& json, Diagram& diagram) {
   Graph& graph = diagram.graph;
+  const Style& style = diagram.style;
+  require(style.is_spectral() || !style.galois, "only a spectrum can be over GF(p)");
+  require(!style.has_labels() || graph.arity() == 2, "its kind is binary, but its radix is not 2");
+  const int terms =
+      style.is_spectral() && !style.galois ? CyclotomicRing(graph.arity()).terms() : 1;
   for (const Json& leaf : list_of(json.at("leaves"))) {
     Cyclotomic& number = diagram.leaves.emplace_back();
     for (const Json& term : list_of(leaf)) number.push_back(integer_of(term));
-    require(!number.empty() && std::ssize(number) < graph.arity(), "a leaf has the wrong length");
+    require(std::ssize(number) == terms, "a leaf has the wrong length");
   }
   const auto link_of = [&](const Json& item) {
     return static_cast<Link>(whole(item, -std::ssize(diagram.leaves), graph.size() - 1, "a link"));
@@ -71,7 +78,7 @@ void parse_graph(const Json& json, Diagram& diagram) {
     graph.append(level, children);
   }
   diagram.root = link_of(json.at("root"));
-  if (!diagram.style.has_labels()) return;
+  if (!style.has_labels()) return;
   diagram.root_label = integer_of(json.at("root_label"));
   for (const Json& label : list_of(json.at("labels"))) diagram.labels.push_back(integer_of(label));
   require(std::ssize(diagram.labels) == graph.size(), "the labels do not fit the nodes");

@@ -118,7 +118,7 @@ Matrix invert(Matrix matrix) {
     const Index bit = Index{1} << (count - 1 - i);
     int pivot = i;
     while (pivot < count && (matrix[pivot] & bit) == 0) ++pivot;
-    if (pivot == count) refuse("by", "the matrix is singular over GF(2)");
+    if (pivot == count) return {};
     std::swap(matrix[i], matrix[pivot]);
     std::swap(inverse[i], inverse[pivot]);
     for (int j = 0; j < count; ++j) {

@@ -20,8 +20,11 @@ enum class Merging { pairs, sums };
 logic::Matrix k_procedure(logic::Table table, Merging merging, const logic::Budget& budget);
 
 logic::Matrix identity(int count);
-/// Refuses a singular matrix.
+/// Empty for a singular matrix.
 logic::Matrix invert(logic::Matrix matrix);
+inline bool is_singular(const logic::Matrix& matrix) {
+  return invert(matrix).size() != matrix.size();
+}
 logic::Matrix multiply(const logic::Matrix& left, const logic::Matrix& right);
 Index multiply(const logic::Matrix& matrix, Index x);
 

@@ -49,7 +49,7 @@ Matrix given_matrix(const Plan& plan, Index count) {
   }
   Matrix sigma(count);
   for (Index i = 0; i < count * count; ++i) sigma[i / count] = 2 * sigma[i / count] + entries[i];
-  invert(sigma);
+  if (is_singular(sigma)) refuse("by", "the matrix is singular over GF(2)");
   return sigma;
 }
 

@@ -1,5 +1,7 @@
 #include "haar/options.hpp"
 
+#include "haar/linearization.hpp"
+
 namespace sigloom::haar {
 using logic::Integer;
 
@@ -24,6 +26,7 @@ Source::Source(const Plan& plan, int radix)
       signals(logic::signals_of(dataset, radix)),
       budget(budget_of(plan)),
       bits(static_cast<int>(signals.outputs.size())) {
+  if (is_singular(signals.matrix)) fail("the metadata 'logic.matrix' is singular over GF(2)");
   const Type type = dataset.planes[0].type;
   budget.value_bytes = bits / 8;
   if (!is_vector()) return;

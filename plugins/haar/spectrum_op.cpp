@@ -12,6 +12,7 @@ void require_range(std::span<const In> values, int inputs) {
   if constexpr (std::is_same_v<In, Index>) {
     const std::uint64_t bound = std::uint64_t{1} << (61 - inputs);
     std::uint64_t bits = 0;
+#pragma GCC unroll 4
     for (const Index value : values) bits |= static_cast<std::uint64_t>(value) + bound;
     if (bits >= 2 * bound) refuse_overflow();
   }
@@ -25,14 +26,12 @@ void transform(std::span<const In> values, std::span<T> spectrum, const Conventi
   const int inputs = log2_of(length);
   if (conventions.is_walsh()) require_range(values, inputs);
   if (!conventions.is_walsh()) {
-    haar_forward(values, spectrum, [&](Index count, const auto& body) {
-      host.parallel_blocks(count, 64, [&](Index first, Index last) {
-        for (Index i = first; i < last; ++i) {
-          require_range(values.subspan(i * block_length, length / count), inputs);
-          body(i);
-        }
-      });
-    });
+    // A run fills a huge page of the finest packet, so threads seldom wait for the same fresh one.
+    const auto loop = [&](Index count, const auto& body) {
+      host.parallel_blocks(count, 2048, body);
+    };
+    haar_forward(values, spectrum, loop,
+                 [inputs](std::span<const In> block) { require_range(block, inputs); });
     if (conventions.diagram_order) reverse_packets(spectrum, 2);
   } else if (conventions.diagram_order) {
     std::ranges::copy(values, spectrum.begin());
@@ -146,6 +145,9 @@ void plan_spectrum(Plan& plan) {
   const bool wide = exact == Type::bytes;
   Type type = conventions.norm == "none" ? exact : Type::float64;
   if (multivalued) type = conventions.is_galois() ? Type::int64 : Type::complex128;
+  if (multivalued && !plan.is("type", "auto") && !plan.is("type", name_of(type))) {
+    refuse("type", "the coefficients of this basis are ", name_of(type), "; leave 'type' out");
+  }
   const Index copies = (is_integer(source.dataset.planes[0].type) ? 0 : 1) +
                        (type == Type::float64 ? 1 : 0) + (conventions.is_walsh() ? 1 : 0);
   const Index working = wide || multivalued ? 2 * entry_bytes(source.signals) : 8 * copies;

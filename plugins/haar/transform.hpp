@@ -46,24 +46,25 @@ void reverse_packets(std::span<T> spectrum, int radix) {
   }
 }
 
+/// 64-bit results wrap round, so that the range of the values may be checked afterwards.
 template <class In, class T>
 void sums_and_differences(const In* __restrict values, Index count, T* __restrict sums,
                           T* __restrict differences) {
+  using Number = std::conditional_t<std::is_same_v<T, Index>, std::uint64_t, T>;
+#pragma GCC unroll 4
   for (Index i = 0; i < count; ++i) {
-    const T low = static_cast<T>(values[2 * i]);
-    const T high = static_cast<T>(values[2 * i + 1]);
-    sums[i] = low + high;
-    differences[i] = low - high;
+    const auto low = static_cast<Number>(values[2 * i]);
+    const auto high = static_cast<Number>(values[2 * i + 1]);
+    sums[i] = static_cast<T>(low + high);
+    differences[i] = static_cast<T>(low - high);
   }
 }
 
 /// Writes the coefficients whose functions lie inside block `block` of `blocks`, and returns the
-/// block's sum. It has at least two values.
+/// block's sum. It has at least two values, and `sums` has room for as many.
 template <class In, class T>
-T haar_block(std::span<const In> values, Index block, Index blocks, T* spectrum) {
+T haar_block(std::span<const In> values, Index block, Index blocks, T* sums, T* spectrum) {
   Index count = std::ssize(values) / 2;
-  std::vector<T> scratch(2 * count);
-  T* sums = scratch.data();
   sums_and_differences(values.data(), count, sums, spectrum + (blocks + block) * count);
   for (; count > 1; sums += count, count /= 2) {
     sums_and_differences(sums, count / 2, sums + count, spectrum + (blocks + block) * (count / 2));
@@ -71,20 +72,32 @@ T haar_block(std::span<const In> values, Index block, Index blocks, T* spectrum)
   return *sums;
 }
 
-/// Haar transforms go by blocks of this length, which fit the cache.
-inline constexpr Index block_length = 1 << 12;
+/// Haar transforms go by blocks of this length, so short that one is fetched while another is
+/// summed.
+inline constexpr Index block_length = 256;
 
-/// Sequency order. The blocks go through `loop(count, body)`, so that the values are read once and
-/// the spectrum is written once.
-template <class In, class T, class Loop>
-void haar_forward(std::span<const In> values, std::span<T> spectrum, const Loop& loop) {
+/// Sequency order. Runs of blocks go through `loop(count, body(first, last))`, so that the values
+/// are read once and the spectrum is written once. `inspect` sees each block while it is in the
+/// cache.
+template <class In, class T, class Loop, class Inspect>
+void haar_forward(std::span<const In> values, std::span<T> spectrum, const Loop& loop,
+                  const Inspect& inspect) {
   const Index length = std::min<Index>(std::ssize(values), block_length);
   const Index blocks = std::ssize(values) / length;
-  std::vector<T> sums(blocks);
-  loop(blocks, [&](Index block) {
-    sums[block] = haar_block(values.subspan(block * length, length), block, blocks, &spectrum[0]);
+  std::vector<T> sums(2 * blocks);
+  loop(blocks, [&](Index first, Index last) {
+    std::vector<T> scratch(length);
+    for (Index block = first; block < last; ++block) {
+      const std::span<const In> part = values.subspan(block * length, length);
+      sums[block] = haar_block(part, block, blocks, scratch.data(), spectrum.data());
+      for (Index i = 0; block + 2 < last && i < length; i += 64 / sizeof(In)) {
+        __builtin_prefetch(part.data() + 2 * length + i);
+      }
+      inspect(part);
+    }
   });
-  spectrum[0] = blocks == 1 ? sums[0] : haar_block(std::span<const T>(sums), 0, 1, &spectrum[0]);
+  const std::span<const T> totals(sums.data(), blocks);
+  spectrum[0] = blocks == 1 ? sums[0] : haar_block(totals, 0, 1, &sums[blocks], spectrum.data());
 }
 
 /// Replaces two values by `scale` of their sum and of their difference.

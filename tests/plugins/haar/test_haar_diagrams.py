@@ -308,6 +308,10 @@ def test_the_ready_pipeline_draws_every_node():
         ({"nodes": [[1, -1, -1], [1, 0, -1]]}, "downwards"),
         ({"leaves": [[]]}, "leaf"),
         ({"matrix": [1]}, "matrix"),
+        ({"matrix": [3, 3]}, "singular"),
+        ({"kind": "mtbdd", "galois": True}, "GF(p)"),
+        ({"kind": "hsd", "radix": 3}, "binary"),
+        ({"radix": 3}, "leaf"),
         ({"inputs": 3}, "damaged"),
     ],
 )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from scipy.linalg import hadamard
 
+from described import save_described
 from harness import apply, apply_reporting, refusal, sigloom
 from logic import (
     FORMULA_2_9,
@@ -242,6 +243,11 @@ def test_a_truth_vector_comes_from_csv_with_or_without_a_heading():
         (np.zeros(16), "haar.spectrum radix=4 basis=galois", 2, "prime"),
         (np.zeros(4), "haar.spectrum at=4", 2, "from 0 to 3"),
         (np.zeros(4), "haar.linearize by=[1,1,1,1]", 2, "singular"),
+        (np.zeros(9), "haar.spectrum radix=3 basis=galois norm=none", 2, "leave 'norm' out"),
+        (np.zeros(9), "haar.spectrum radix=3 type=text", 2, "complex128"),
+        (np.zeros(4), "haar.expression basis=walsh merge=true", 2, "only Haar terms"),
+        (np.zeros(4), "haar.diagram haar.evaluate radix=3", 2, "the radix 2"),
+        (np.eye(1, 2**12, 3000, int)[0] << 63, "haar.spectrum", 1, "type=text"),
         (None, "haar.generate size=32 haar.spectrum", 2, "haar.diagram"),
         (None, "haar.generate size=12 haar.linearize --memory 64M", 2, "raise --memory"),
     ],
@@ -249,6 +255,20 @@ def test_a_truth_vector_comes_from_csv_with_or_without_a_heading():
 def test_bad_input_is_refused_with_its_cause(f, steps, status, cause):
     message = refusal(f, steps, status=status)
     assert any(part in message for part in cause.split("|")), message
+
+
+@pytest.mark.parametrize(
+    "metadata",
+    [
+        {"haar.basis": "hadamard"},
+        {"haar.norm": [1]},
+        {"haar.radix": [2**32 + 2]},
+        {"logic.inputs": "a\nb", "logic.matrix": [3, 3]},
+    ],
+)
+def test_the_inverse_refuses_damaged_metadata(tmp_path, metadata):
+    source = save_described(tmp_path / "spectrum.npz", np.array([4, 0, 0, 0]), metadata)
+    assert list(metadata)[-1] in refusal(source, "haar.inverse")
 
 
 def test_the_generators_follow_their_definitions():
