@@ -40,21 +40,36 @@ FilterKernel connected_kernel(const Plan& plan, const Box& data) {
   return {box, [box, &plan] {
             Taps taps = plan.sample<std::complex<double>>(1);
             taps.box = box;
-            for (Index i = 0; i < taps.count(); ++i) {
-              if (std::isfinite(std::abs(taps[i]))) continue;
-              refuse("kernel", "sample ", i, " of the kernel is not finite; use repair on it");
-            }
             return taps;
           }};
 }
 
-FilterKernel normalized(FilterKernel kernel) {
-  kernel.taps = [make = kernel.taps] {
+void normalize(const Taps& taps) {
+  std::complex<double> sum;
+  double magnitudes = 0;
+  for (const auto& tap : taps.samples()) {
+    sum += tap;
+    magnitudes += std::abs(tap);
+  }
+  // Taps that sum to 0 leave their rounding errors, which may be those of float.
+  if (std::abs(sum) <= std::numeric_limits<float>::epsilon() * magnitudes) {
+    refuse("normalize", "the kernel sums to 0, so leave 'normalize' off");
+  }
+  for (auto& tap : taps.samples()) tap /= sum;
+}
+
+/// The kernel as it is applied to samples of `type`.
+FilterKernel prepared(FilterKernel kernel, bool normalized, Type type) {
+  const double largest =
+      is_double(type) ? std::numeric_limits<double>::max() : std::numeric_limits<float>::max();
+  kernel.taps = [make = kernel.taps, normalized, largest] {
     Taps taps = make();
-    std::complex<double> sum;
-    for (const auto& tap : taps.samples()) sum += tap;
-    if (std::abs(sum) == 0) refuse("normalize", "the kernel sums to 0, so leave 'normalize' off");
-    for (auto& tap : taps.samples()) tap /= sum;
+    for (Index i = 0; i < taps.count(); ++i) {
+      if (std::abs(taps[i]) <= largest) continue;
+      refuse("kernel", "sample ", i, " of the kernel is not finite in the data's precision; ",
+             "use repair on it, or scale it down");
+    }
+    if (normalized) normalize(taps);
     return taps;
   };
   return kernel;
@@ -77,9 +92,12 @@ void plan_convolve(Plan& plan) {
       plane.forget_units().type = complex_of(plane.type);
     }
     task.input().as(plane.type);
-    FilterKernel kernel =
-        plan.has_input(1) ? connected_kernel(plan, plane.box) : listed_kernel(plan, plane.box);
-    if (plan.flag("normalize")) kernel = normalized(kernel);
+    const FilterKernel kernel = prepared(
+        plan.has_input(1) ? connected_kernel(plan, plane.box) : listed_kernel(plan, plane.box),
+        plan.flag("normalize"), plane.type);
+    if (kernel.box.has('c') && plan.input().color_channels(index) < plane.box.size('c')) {
+      refuse("axes", "the last channel is alpha, which is not filtered; drop it with select");
+    }
     if (plan.is("border", "periodic")) {
       run_cyclic(plan, task, kernel, along_kernel(plane.box, kernel.box));
     } else if (plan.is("border", "symmetric") && !complex_kernel) {
@@ -92,8 +110,9 @@ void plan_convolve(Plan& plan) {
 }
 
 void check_convolve(const Values& parameters) {
-  if (parameters.flag("inverse") && !parameters.is("border", "periodic")) {
-    refuse("inverse", "no inverse exists for this border; only border=periodic has one");
+  check_division(parameters, "; only border=periodic has one");
+  if (parameters.number("fill") != 0 && !parameters.is("border", "constant")) {
+    refuse("fill", "'fill' belongs to border=constant; add that, or leave it out");
   }
 }
 
@@ -118,12 +137,8 @@ Op convolve_op() {
                             "How the data continues beyond its edge")
                          .initial("symmetric"),
                      number("fill", "The value of a constant border").initial("0"),
-                     flag("normalize", "Scale the kernel so that it sums to 1"),
-                     flag("inverse", "Divide by the kernel's spectrum; needs border=periodic"),
-                     number("regularization",
-                            "For the inverse: added to the kernel's power, as a share of its peak")
-                         .initial("0")
-                         .at_least(0)},
+                     flag("normalize", "Scale the kernel so that it sums to 1"), division_parameter,
+                     regularization_parameter},
       .check = check_convolve,
       .plan = plan_convolve};
 }

@@ -2,6 +2,7 @@
 
 #include "common/chirp/multiply.hpp"
 #include "common/chirp/view_fft.hpp"
+#include "common/chirp/views.hpp"
 
 namespace sigloom::fourier {
 
@@ -21,18 +22,21 @@ CyclicFilter<Real>::CyclicFilter(const Host& host, const Taps& taps, const Box& 
 }
 
 template <class Real>
-void CyclicFilter<Real>::invert(double regularization) {
+Index CyclicFilter<Real>::invert(double regularization) {
   double peak = 0;
   for (const std::complex<double> value : response_.samples()) {
     peak = std::max(peak, std::norm(value));
   }
   const double negligible = peak * std::pow(8 * std::numeric_limits<Real>::epsilon(), 2);
   const auto count = static_cast<double>(response_.count());
+  Index lost = 0;
   for (Complex& stored : response_.samples()) {
     const std::complex<double> value = stored;
     const double divisor = (std::norm(value) + regularization * peak) * count * count;
     stored = std::norm(value) > negligible ? Complex(std::conj(value) / divisor) : Complex{};
+    lost += std::norm(value) > negligible ? 0 : 1;
   }
+  return lost;
 }
 
 template <class Real>
@@ -48,10 +52,11 @@ void CyclicFilter<Real>::operator()(const Host& host, const View<const Sample>& 
   chirp::multiply(work.count(), work.data, response_.data, work.data);
   chirp::fft(host, FftKind::backward, box.names(), work.view(), work.view());
 
-  constexpr Index parts = std::is_same_v<Sample, Real> ? 2 : 1;
-  View<const Sample> result(reinterpret_cast<const Sample*>(work.data), box);
-  for (Index& stride : result.stride) stride *= parts;
-  copy(result, output);
+  if constexpr (std::is_same_v<Sample, Real>) {
+    copy(chirp::part_of<Real>(work.view(), 0), output);
+  } else {
+    copy(work.view(), output);
+  }
 }
 
 using Single = std::complex<float>;

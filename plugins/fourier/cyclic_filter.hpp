@@ -19,8 +19,8 @@ class CyclicFilter {
   CyclicFilter(const Host& host, const Taps& taps, const Box& period);
 
   /// Becomes the inverse (3.60), conj(H) / (|H|^2 + regularization max |H|^2). Frequencies that the
-  /// kernel removes stay removed.
-  void invert(double regularization);
+  /// kernel removes stay removed; returns how many they are.
+  Index invert(double regularization);
 
   /// The views have the filter's axes, lie within one period of each other in dataset coordinates,
   /// and are both real or both complex. The input is continued with zeros to the period.

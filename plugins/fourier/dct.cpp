@@ -3,9 +3,9 @@
 
 #include "common/chirp/lines.hpp"
 #include "common/chirp/multiply.hpp"
+#include "common/chirp/views.hpp"
 #include "fourier/ops.hpp"
 #include "fourier/options.hpp"
-#include "fourier/parts.hpp"
 
 namespace sigloom::fourier {
 namespace {
@@ -93,14 +93,15 @@ Kernel make_kernel(const Host& host, const Trigonometric& shape, const Box& box)
     lines->emplace_back(host, shape, box.size(axis), lines->empty() ? shape.gain : 1);
   }
   return [lines, axes = shape.axes](const Tile& tile) {
-    const auto transform = [&](View<const Real> input, const View<Real>& output) {
+    for (int part = 0; part < chirp::part_count(tile.any_input()); ++part) {
+      View<const Real> input = chirp::part_of<Real>(tile.any_input(), part);
+      const View<Real> output = chirp::part_of<Real>(tile.any_output(), part);
       for (size_t i = axes.size(); i-- > 0;) {
         chirp::map_lines(tile.host(), input, output, axes[i], (*lines)[i].work_bytes(),
                          (*lines)[i]);
         input = output;
       }
-    };
-    for_each_part<Real>(tile.any_input(), tile.any_output(), transform);
+    }
   };
 }
 

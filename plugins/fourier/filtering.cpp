@@ -1,8 +1,8 @@
 #include "fourier/filtering.hpp"
 
 #include "common/chirp/view_fft.hpp"
+#include "common/chirp/views.hpp"
 #include "fourier/mirror_filter.hpp"
-#include "fourier/parts.hpp"
 
 namespace sigloom::fourier {
 namespace {
@@ -53,7 +53,11 @@ void run_filter(Plan& plan, Task& task, const FilterKernel& kernel, const Box& p
   if (!plan.running()) return;
   with_precision(task.input().type(), [&]<class Real>() {
     const auto filter = std::make_shared<CyclicFilter<Real>>(plan.host(), kernel.taps(), period);
-    if (plan.flag("inverse")) filter->invert(plan.number("regularization"));
+    const Index lost = plan.flag("inverse") ? filter->invert(plan.number("regularization")) : 0;
+    if (lost > 0) {
+      plan.host().warn(concat("the kernel removes ", lost, " of the ", period.count(),
+                              " frequencies, which the inverse cannot restore"));
+    }
     task.run([filter, box = kernel.box, step](const Tile& tile) {
       if (!is_complex(tile.any_input().sample_type()))
         return filter_tile<Real>(tile, *filter, box, step);
@@ -63,6 +67,15 @@ void run_filter(Plan& plan, Task& task, const FilterKernel& kernel, const Box& p
 }
 
 }  // namespace
+
+void check_division(const Values& parameters, std::string_view remedy) {
+  if (parameters.flag("inverse") && !parameters.is("border", "periodic")) {
+    refuse("inverse", "no inverse exists with border=", parameters.text("border"), remedy);
+  }
+  if (parameters.number("regularization") != 0 && !parameters.flag("inverse")) {
+    refuse("regularization", "'regularization' belongs to inverse=true; add that, or leave it out");
+  }
+}
 
 Box along_kernel(const Box& data, const Box& kernel) {
   Box box = kernel;
@@ -79,7 +92,9 @@ void run_mirrored(Plan& plan, Task& task, const FilterKernel& kernel) {
   const Box signal = along_kernel(task.input().box(), kernel.box);
   const Index bytes = signal.count() * size_of(real_of(task.input().type()));
   task.input().whole(signal.names());
-  plan.host().reserve(std::min(bytes, Index{1} << 52) << signal.rank);
+  const Index tap_bytes = size_of(Type::complex128) + size_of(Type::float64);
+  plan.host().reserve((std::min(bytes, Index{1} << 52) << signal.rank) +
+                      kernel.box.count() * tap_bytes);
   task.working_memory(0, 3 * bytes);
   if (!plan.running()) return;
   with_precision(task.input().type(), [&]<class Real>() {
@@ -89,10 +104,10 @@ void run_mirrored(Plan& plan, Task& task, const FilterKernel& kernel) {
       const auto filter_slice = [&](const View<Real>& output, const View<const Real>& input) {
         (*filter)(tile.host(), input, output);
       };
-      for_each_part<Real>(tile.any_input(), tile.any_output(),
-                          [&](const View<const Real>& input, const View<Real>& output) {
-                            for_each_slice(signal.names(), filter_slice, output, input);
-                          });
+      for (int part = 0; part < chirp::part_count(tile.any_input()); ++part) {
+        for_each_slice(signal.names(), filter_slice, chirp::part_of<Real>(tile.any_output(), part),
+                       chirp::part_of<const Real>(tile.any_input(), part));
+      }
     });
   });
 }

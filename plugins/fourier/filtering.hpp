@@ -2,7 +2,7 @@
 #pragma once
 
 #include <functional>
-#include <sigloom/plan.hpp>
+#include <sigloom/op.hpp>
 
 #include "fourier/cyclic_filter.hpp"
 
@@ -12,6 +12,15 @@ struct FilterKernel {
   Box box;                     // some of the data's axes
   std::function<Taps()> taps;  // called only when the plan runs
 };
+
+inline constexpr Parameter division_parameter =
+    flag("inverse", "Divide by the kernel's spectrum; needs border=periodic");
+inline constexpr Parameter regularization_parameter =
+    number("regularization", "For the inverse: added to the kernel's power, as a share of its peak")
+        .initial("0")
+        .at_least(0);
+/// Refuses these two where they do not apply. `remedy` ends the message for a wrong border.
+void check_division(const Values& parameters, std::string_view remedy);
 
 /// Whole axes, continued with zeros to `period`. With the parameter `inverse` it divides instead,
 /// as far as `regularization` lets it.

@@ -1,8 +1,6 @@
 // The discrete Fresnel transforms (3.45) to (3.56). With E(t) = exp(i pi t), all but the
 // convolutional one have the kernel E((k mu - r / mu + w)^2 / N) from object k to hologram r. The
 // printed (3.47) to (3.56) have the other sign, which would not agree with (3.45).
-#include <sigloom/geometry.hpp>
-
 #include "fourier/ops.hpp"
 #include "fourier/options.hpp"
 #include "fourier/planar.hpp"

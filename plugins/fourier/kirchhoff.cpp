@@ -55,11 +55,9 @@ void plan_kirchhoff(Plan& plan) {
 }
 
 void check_kirchhoff(const Values& parameters) {
-  if (parameters.flag("inverse") && !parameters.is("border", "periodic")) {
-    refuse("inverse",
-           "no inverse exists with border=constant, as light leaves the frame; use "
-           "border=periodic, or sign=minus to carry the wave back");
-  }
+  check_division(parameters,
+                 ", as light leaves the frame; use border=periodic, or sign=minus to carry the "
+                 "wave back");
 }
 
 }  // namespace
@@ -81,11 +79,7 @@ Op kirchhoff_op() {
                .initial("field"),
            flag("near_field", "Include 1 + i wavelength / (2 pi R), which makes two axes exact"),
            choice("sign", "plus minus", "The sign of the exponent").initial("plus"),
-           flag("inverse", "Divide by the kernel's spectrum; needs border=periodic"),
-           number("regularization",
-                  "For the inverse: added to the kernel's power, as a share of its peak")
-               .initial("0")
-               .at_least(0)},
+           division_parameter, regularization_parameter},
       .check = check_kirchhoff,
       .plan = plan_kirchhoff};
 }

@@ -1,11 +1,10 @@
 #include "fourier/options.hpp"
 
-#include <sigloom/geometry.hpp>
+#include "common/chirp/domain.hpp"
+#include "common/chirp/views.hpp"
 
 namespace sigloom::fourier {
 namespace {
-
-constexpr std::string_view set_aside = "fourier.signal.";
 
 template <class Real>
 void keep_real_part(const Kernel& kernel, const Tile& tile) {
@@ -15,44 +14,7 @@ void keep_real_part(const Kernel& kernel, const Tile& tile) {
   sigloom_tile raw = tile.raw();
   raw.outputs = &replacement;
   kernel(Tile(tile.host().table(), raw));
-  View<const Real> real_parts(reinterpret_cast<const Real*>(result.data), result.box);
-  for (Index& stride : real_parts.stride) stride *= 2;
-  copy(real_parts, output);
-}
-
-void enter_spectrum(Dataset& dataset, const std::string& axes) {
-  const Values signal = dataset.metadata;
-  forget_grid(dataset.metadata, axes);
-  for (const auto& [key, value] : signal.entries()) {
-    if (!dataset.metadata.has(key)) dataset.metadata.set(concat(set_aside, key), value);
-  }
-  for (Plane& plane : dataset.planes) {
-    if (plane.source_type != Type::none && plane.type != Type::bytes) {
-      plane.metadata.set("fourier.source_type", name_of(plane.source_type));
-      plane.metadata.set("fourier.source_bits", plane.source_bits);
-    }
-    plane.forget_units();
-  }
-}
-
-void leave_spectrum(Dataset& dataset) {
-  const Values spectrum = dataset.metadata;
-  dataset.metadata.erase("fourier.signal");
-  for (const auto& [key, value] : spectrum.entries()) {
-    if (key.starts_with(set_aside)) {
-      dataset.metadata.set(key.substr(set_aside.size()), value);
-    }
-  }
-  for (Plane& plane : dataset.planes) {
-    plane.forget_units();
-    const Type source = type_named(plane.metadata.text("fourier.source_type", ""));
-    if (is_integer(source) && !is_complex(plane.type)) {
-      plane.source_type = source;
-      plane.source_bits = static_cast<int>(
-          std::clamp<Index>(plane.metadata.integer("fourier.source_bits", 0), 0, 64));
-    }
-    plane.metadata.erase("fourier");
-  }
+  copy(chirp::part_of<Real>(result, 0), output);
 }
 
 }  // namespace
@@ -148,11 +110,8 @@ void each_complex_plane(Plan& plan, const PlaneBody& body) {
 }
 
 void change_domain(Plan& plan) {
-  const Box& before = plan.input().planes.at(0).box;
-  const std::string axes = chosen_axes(plan, before);
-  if (!plan.flag("inverse")) return enter_spectrum(plan.output(), axes);
-  forget_grid(plan.output().metadata, axes);
-  leave_spectrum(plan.output());
+  const std::string axes = chosen_axes(plan, plan.input().planes.at(0).box);
+  (plan.flag("inverse") ? chirp::leave_domain : chirp::enter_domain)(plan, "fourier", axes);
 }
 
 }  // namespace sigloom::fourier

@@ -40,8 +40,8 @@ double gain(const Values& parameters, double length);
 using PlaneBody = std::function<void(Task&, const Box&, Box&)>;
 void each_complex_plane(Plan& plan, const PlaneBody& body);
 
-/// A spectrum has no spacing and is not in the source's units. The forward transform sets these
-/// facts aside and the inverse brings them back. Call it once the planes are described.
+/// Sets the spacing and units aside, or with `inverse` restores them. Call it once the planes are
+/// described.
 void change_domain(Plan& plan);
 
 }  // namespace sigloom::fourier

@@ -5,6 +5,7 @@
 #include <sigloom/plan.hpp>
 
 #include "common/chirp/rotated_dft.hpp"
+#include "common/chirp/views.hpp"
 
 namespace sigloom::fourier {
 
@@ -20,10 +21,8 @@ void run_planar(Plan& plan, Task& task, const std::string& axes, const Shape& sh
     if (!plan.running()) return;
     const auto transform = std::make_shared<const Transform<Real>>(plan.host(), shape);
     task.run([transform, axes](const Tile& tile) {
-      const auto transform_plane = [&](View<Complex> to, View<const Complex> from) {
-        to.box = Box("yx", {to.box.shape[0], to.box.shape[1]});
-        from.box = Box("yx", {from.box.shape[0], from.box.shape[1]});
-        (*transform)(tile.host(), from, to);
+      const auto transform_plane = [&](const View<Complex>& to, const View<const Complex>& from) {
+        (*transform)(tile.host(), chirp::renamed(from, "yx"), chirp::renamed(to, "yx"));
       };
       for_each_slice(axes, transform_plane, tile.output<Complex>(), tile.input<Complex>());
     });

@@ -3,6 +3,7 @@
 #include "radon/exact/pseudopolar.hpp"
 #include "radon/ops.hpp"
 #include "radon/scan/geometry.hpp"
+#include "radon/scans.hpp"
 
 namespace sigloom::radon {
 namespace {
@@ -132,6 +133,7 @@ Op find_lines_op() {
                .initial("9")
                .range(3, 1001),
            choice("kind", "any bright dark", "The lines to look for").initial("any")},
+      .check = require_odd_window,
       .plan = plan_find_lines};
 }
 

@@ -115,6 +115,13 @@ void plan_normalize(Plan& plan) {
   if (!plan.has_input(flat_port) && !plan.has("flat")) {
     refuse("flat", "give 'flat': a file of frames without the object, or their level as a number");
   }
+  if (plan.has("flat") && !plan.has_input(dark_port) &&
+      plan.number("flat") <= plan.number("dark", 0)) {
+    refuse("flat", "'flat' must be above 'dark', which is ", plan.number("dark", 0));
+  }
+  if (!plan.is("axis", "auto") && !box.has(plan.text("axis")[0])) {
+    refuse("axis", "the data is ", box.describe(), ", without ", plan.text("axis"));
+  }
   const size_t slot = plan.tally(Tally::sum);
   plan.each_plane([&](Task& task, size_t index) {
     const Type type = plan.output().planes[index].forget_units().type;

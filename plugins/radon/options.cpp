@@ -1,5 +1,7 @@
 #include "radon/options.hpp"
 
+#include "common/chirp/domain.hpp"
+
 namespace sigloom::radon {
 namespace {
 
@@ -67,12 +69,8 @@ Box with_axes(Box box, std::string_view old, std::string_view names,
 }
 
 void remember_source(const Plane& source, std::string_view axes, Plane& transform) {
-  transform.forget_units();
   transform.metadata.set("radon.size", lengths_along(source.box, axes))
       .set("radon.real", !is_complex(source.type));
-  if (source.source_type == Type::none) return;
-  transform.metadata.set("radon.type", name_of(source.source_type))
-      .set("radon.bits", source.source_bits);
 }
 
 std::vector<Index> source_size(const Values& parameters, const Plane& transform, const Grid& grid) {
@@ -88,17 +86,9 @@ std::vector<Index> source_size(const Values& parameters, const Plane& transform,
   return size;
 }
 
-void restore_source(Direction direction, Plane& plane) {
-  plane.forget_units();
-  if (direction == Direction::inverse && !is_complex(plane.type)) {
-    const Type type = type_named(plane.metadata.text("radon.type", "none"));
-    if (is_integer(type)) {
-      plane.source_type = type;
-      plane.source_bits = static_cast<int>(
-          std::clamp<Index>(plane.metadata.integer("radon.bits", 0), 0, 8 * size_of(type)));
-    }
-  }
-  plane.metadata.erase("radon");
+void restore_source(Plan& plan, Direction direction, const std::string& axes) {
+  chirp::leave_domain(plan, "radon", axes);
+  if (direction == Direction::adjoint) plan.output().forget_units();
 }
 
 void require_room(const Plan& plan, const Plane& result, Index bytes, std::string_view remedy) {

@@ -29,12 +29,12 @@ std::vector<Index> lengths_along(const Box& box, std::string_view axes);
 Box with_axes(Box box, std::string_view old, std::string_view names,
               const std::vector<Index>& lengths);
 
-/// Notes in a transform what its inverse restores, and marks it as in other units.
+/// Notes in a transform the size and the sort of samples that its inverse restores.
 void remember_source(const Plane& source, std::string_view axes, Plane& transform);
 /// The size that was padded to `grid`: the parameter, the note, or the grid's own.
 std::vector<Index> source_size(const Values& parameters, const Plane& transform, const Grid& grid);
-/// Removes the notes. An inverse is in the source's units again.
-void restore_source(Direction direction, Plane& plane);
+/// Restores the spacing and removes the notes. An inverse is in the source's units again.
+void restore_source(Plan& plan, Direction direction, const std::string& axes);
 
 /// Refuses a result of which `bytes` must be in memory at once, if that is beyond the budget.
 void require_room(const Plan& plan, const Plane& result, Index bytes, std::string_view remedy);

@@ -100,6 +100,12 @@ void plan_project(Plan& plan) {
                       {resample::lagrange(static_cast<int>(plan.integer("order")) + 1),
                        {},
                        {Border::edge, Border::edge}}};
+  require_on_detector(projector.center, width);
+  const Values& metadata = plan.input().metadata;
+  const double across = metadata.number("spacing.x", 1);
+  if (std::abs(metadata.number("spacing.y", across) - across) > 1e-3 * across) {
+    plan.host().warn("the pixels are not square, but are projected as if they were; resize first");
+  }
   if (projector.degrees.empty()) {
     for (int angle = 0; angle < 180; ++angle) projector.degrees.push_back(angle);
   }

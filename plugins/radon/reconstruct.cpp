@@ -86,10 +86,7 @@ void plan_reconstruct(Plan& plan) {
                           .window = window_of(plan)};
   double& center = acquisition.detector.center;
   center = plan.number("center", static_cast<double>(acquisition.detector.radius()));
-  if (center > static_cast<double>(scan.width() - 1)) {
-    refuse("center", "'center' is ", center, ", but the detector has the columns 0 to ",
-           scan.width() - 1);
-  }
+  require_on_detector(center, scan.width());
   plan.output() = describe_slices(plan, scan);
   const Type type = plan.output().planes[0].type;
   Task& task = plan.task().write(0, 0).uncut("yx").prefer('z', 1);

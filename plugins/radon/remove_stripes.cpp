@@ -59,10 +59,6 @@ void level_ranks(const Host& host, const View<const Real>& input, const View<Rea
   });
 }
 
-void check_window(const Values& parameters) {
-  if (parameters.integer("window") % 2 == 0) refuse("window", "'window' must be odd");
-}
-
 void plan_remove_stripes(Plan& plan) {
   const Scan scan(plan);
   const Index radius = plan.integer("window") / 2;
@@ -104,7 +100,7 @@ Op remove_stripes_op() {
                .initial("9")
                .range(1, 1001),
            axis_parameter()},
-      .check = check_window,
+      .check = require_odd_window,
       .plan = plan_remove_stripes};
 }
 

@@ -44,6 +44,15 @@ Parameter axis_parameter() {
       .initial("auto");
 }
 
+void require_odd_window(const Values& parameters) {
+  if (parameters.integer("window") % 2 == 0) refuse("window", "'window' must be odd");
+}
+
+void require_on_detector(double center, Index width) {
+  if (center <= static_cast<double>(width - 1)) return;
+  refuse("center", "'center' is ", center, ", but the detector has the columns 0 to ", width - 1);
+}
+
 Port scan_port() {
   return {"image", "Line integrals: a sinogram (angle, column) or a scan (angle, row, column)",
           "array"};
@@ -93,8 +102,9 @@ std::vector<double> scan_angles(const Plan& plan, const Scan& scan) {
   return degrees;
 }
 
-double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& degrees,
+double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& angles,
                       Index row) {
+  const std::vector<double> degrees = within_one_turn(angles);
   if (coverage(degrees) < least_center_coverage) {
     fail("the angles cover ", coverage(degrees), " degrees, but finding the centre takes at least ",
          least_center_coverage, "; give 'center' as a column");

@@ -25,6 +25,9 @@ struct Scan {
   }
 };
 
+void require_odd_window(const Values& parameters);
+void require_on_detector(double center, Index width);
+
 Parameter axis_parameter();
 Port scan_port();
 Parameter angles_parameter(const char* help);
@@ -38,7 +41,7 @@ std::vector<double> given_angles(const Plan& plan);
 std::vector<double> scan_angles(const Plan& plan, const Scan& scan);
 
 /// From a few detector rows around `row`. Only while the plan is running.
-double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& degrees,
+double measure_center(const Plan& plan, const Scan& scan, const std::vector<double>& angles,
                       Index row);
 
 }  // namespace sigloom::radon

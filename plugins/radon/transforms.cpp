@@ -1,4 +1,6 @@
 // The ops of the pseudopolar and Radon transforms. Complex data is taken one part at a time.
+#include "common/chirp/domain.hpp"
+#include "common/chirp/multiply.hpp"
 #include "radon/exact/direct.hpp"
 #include "radon/exact/normal_kernels.hpp"
 #include "radon/ops.hpp"
@@ -64,9 +66,8 @@ void add_spectrum(const Host& host, const Pseudopolar<Real>& transform, const Vi
   transform.forward(cube, half);
   const auto spread = [&](Index k, Complex* positive, Complex* negative, const Complex* values) {
     if (part == 0) {
-      for (Index i = 0; i <= grid.side; ++i) {
-        negative[i] = k == 0 ? values[i].real() : std::conj(values[i]);
-      }
+      if (k > 0) return chirp::conjugate(grid.side + 1, values, negative);
+      for (Index i = 0; i <= grid.side; ++i) negative[i] = values[i].real();
       return;
     }
     for (Index i = 0; i <= grid.side; ++i) {
@@ -96,7 +97,7 @@ Kernel forward_kernel(const Host& host, const Layout& layout, Domain domain) {
   return [=, transform = std::make_shared<Pseudopolar<Real>>(host, layout.grid)](const Tile& tile) {
     const Grid& grid = layout.grid;
     for_each_transform(tile, layout, [&](const AnyView& input, const AnyView& output) {
-      for (int part = 0; part < (is_complex(input.sample_type()) ? 2 : 1); ++part) {
+      for (int part = 0; part < chirp::part_count(input); ++part) {
         View<Real> cube = renamed(part_of<Real>(input, part), grid.axes());
         Array<Real> storage;
         if (cube.box != grid.cube()) cube = storage = padded<Real>(grid, cube);
@@ -181,13 +182,17 @@ Index spectrum_bytes(const Grid& grid, Type type) {
   return (2 * grid.half_spectrum().count() + 2 * grid.cube().count()) * size_of(real_of(type));
 }
 
+std::string chosen_axes(const Plan& plan, const Box& box) {
+  if (!plan.is("axes", "auto")) return plan.text("axes");
+  return box.size('z') > 1 ? "zyx" : "yx";
+}
+
 template <Domain To>
 void plan_forward(Plan& plan) {
   plan.output() = plan.input();
   for (size_t index = 0; index < plan.input().planes.size(); ++index) {
     const Plane& source = plan.input().planes[index];
-    const bool solid = plan.is("axes", "auto") ? source.box.size('z') > 1 : plan.is("axes", "zyx");
-    const std::string axes = solid ? "zyx" : "yx";
+    const std::string axes = chosen_axes(plan, source.box);
     if (inner_axes(source.box, axes.size()) != axes || source.box.count() == 0) {
       fail("the op needs the axes ", axes, ", but the data is ", source.box.describe());
     }
@@ -205,6 +210,7 @@ void plan_forward(Plan& plan) {
     task.run((is_double(real) ? forward_kernel<double> : forward_kernel<float>)(plan.host(), layout,
                                                                                 To));
   }
+  chirp::enter_domain(plan, "radon", chosen_axes(plan, plan.input().planes.at(0).box));
 }
 
 /// The grid is told by the lengths alone, since a bare array has lost its axes' names.
@@ -240,7 +246,6 @@ void plan_backward(Plan& plan) {
     result.box =
         with_axes(data.box, layout.input, layout.output, source_size(plan, data, layout.grid));
     result.type = is_real ? real : given;
-    restore_source(Way, result);
     const Index solving = Way == Direction::inverse ? solver_bytes(layout.grid, real) : 0;
     Task& task = add_task(plan, index, layout, given, solving + spectrum_bytes(layout.grid, real));
     if (!plan.running()) continue;
@@ -249,7 +254,7 @@ void plan_backward(Plan& plan) {
           std::make_shared<Backward<Real>>(plan.host(), layout.grid, From, Way, inversion);
       task.run([backward, layout, slot](const Tile& tile) {
         for_each_transform(tile, layout, [&](const AnyView& input, const AnyView& output) {
-          for (int part = 0; part < (is_complex(output.sample_type()) ? 2 : 1); ++part) {
+          for (int part = 0; part < chirp::part_count(output); ++part) {
             const Convergence reached = backward->run(input, part, part_of<Real>(output, part));
             tile.tally(slot) = std::max(tile.tally(slot), static_cast<double>(reached.iterations));
             tile.tally(slot + 1) = std::max(tile.tally(slot + 1), reached.residual);
@@ -258,6 +263,7 @@ void plan_backward(Plan& plan) {
       });
     });
   }
+  restore_source(plan, Way, layout_of_transform(plan.input().planes[0].box).output);
   if (Way == Direction::adjoint || inversion.direct) return;
   plan.finish([inversion, slot](const Tile& tile) {
     inversion.report(tile.host(), {static_cast<Index>(tile.tally(slot)), tile.tally(slot + 1)});

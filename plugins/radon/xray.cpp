@@ -3,6 +3,7 @@
 
 #include <numeric>
 
+#include "common/chirp/domain.hpp"
 #include "radon/exact/direct.hpp"
 #include "radon/exact/normal_kernels.hpp"
 #include "radon/ops.hpp"
@@ -107,6 +108,7 @@ void plan_forward(Plan& plan) {
   result.box = plan.has("directions") ? Box("zyx", {directions.count(), period, period})
                                       : Box("spqyx", {3, fan, fan, period, period});
   remember_source(source, "zyx", result);
+  chirp::enter_domain(plan, "radon", "zyx");
   if (!directions.listed.empty()) result.metadata.set("radon.directions", directions.listed);
 
   const Index working =
@@ -135,6 +137,10 @@ Directions directions_in(const Plan& plan, const Plane& data) {
          "projections, or a list of them, each (2n+1) x (2n+1) for an even n");
   }
   Directions directions{side, std::string(box.names().substr(0, box.rank - 2))};
+  if (nested && plan.has("directions") && !plan.is("directions", "all")) {
+    refuse("directions", "the data is ", box.describe(),
+           ", which holds every direction; leave 'directions' out, or give it to radon.xray");
+  }
   if (nested) return directions;
   plan.has("directions") ? directions.select(plan, "directions")
                          : directions.select(data.metadata, "radon.directions");
@@ -231,7 +237,7 @@ void plan_backward(Plan& plan) {
   Plane& result = plan.output().planes[0];
   result.type = plan.real_type(data.type);
   result.box = Box("zyx", source_size(plan, data, grid));
-  restore_source(Way, result);
+  restore_source(plan, Way, "zyx");
 
   const Inversion inversion(plan, result.type);
   const Index slots = Backward<float>::tally_box(grid.side, inversion.direct).count();

@@ -1,3 +1,2 @@
-sigloom_library(common_chirp
-  lines.cpp multiply.cpp planar_convolution.cpp rotated_dft.cpp scaled_dft.cpp view_fft.cpp
-  LIBRARIES sigloom_highway)
+file(GLOB sources CONFIGURE_DEPENDS *.cpp)
+sigloom_library(common_chirp ${sources} LIBRARIES common_filterbank sigloom_highway)

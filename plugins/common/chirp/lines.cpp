@@ -6,8 +6,6 @@
 namespace sigloom::chirp::detail {
 namespace {
 
-using Kernel = std::function<void(const Line<void, void>&)>;
-
 constexpr Index bundle_bytes = 128;  // neighbouring lines that move together: two cache lines
 constexpr Index prefetch_distance = 12;
 constexpr Index samples_per_task = 16384;  // less is not worth another thread
@@ -26,6 +24,7 @@ void copy_samples(Bundle from, Bundle to, Index length, Index lines, bool gather
     if (i + prefetch_distance < length) {
       const char* const ahead = far.data + (i + prefetch_distance) * far.along;
       __builtin_prefetch(ahead);
+      __builtin_prefetch(ahead + lines / 2 * far.across);
       __builtin_prefetch(ahead + (lines - 1) * far.across);
     }
     const char* const source = from.data + i * from.along;
@@ -76,8 +75,12 @@ struct Side {
 
 class LineMap {
  public:
-  LineMap(const AnyView& input, const AnyView& output, char axis)
-      : input_(input, axis), output_(output, axis), outer_(output.region().erase(axis)) {
+  LineMap(const AnyView& input, const AnyView& output, char axis, Index group)
+      : input_(input, axis),
+        output_(output, axis),
+        outer_(output.region().erase(axis)),
+        group_(group),
+        width_(group) {
     // Lines are bundled along the axis on which they lie closest.
     const Side& strided = output_.contiguous() ? input_ : output_;
     for (const char other : outer_.names()) {
@@ -97,10 +100,10 @@ class LineMap {
   }
 
   Index bundles() const { return outer_.count() / outer_.size(across_) * bundles_across(); }
-  Index buffer_bytes() const { return (width_ + 1) * slot_bytes_; }
+  Index buffer_bytes() const { return (width_ + group_) * slot_bytes_; }
 
-  /// Line i is gathered into slot i + 1 and transformed into slot i, which is free by then.
-  void run(Index bundle, char* buffer, void* scratch, const Kernel& kernel) const {
+  /// Line i is gathered into slot i + group and transformed into slot i, which is free by then.
+  void run(Index bundle, char* buffer, void* scratch, const LineKernel& kernel) const {
     Box position = locate(bundle);
     const Index first = position.begin(across_);
     const Index lines = std::min(width_, outer_.end(across_) - first);
@@ -111,13 +114,18 @@ class LineMap {
         input_.usable(source, lines) && !(writes_directly && source.data == target.data);
     Bundle from = source;
     if (!reads_directly) {
-      from = {buffer + slot_bytes_, input_.sample_bytes, slot_bytes_};
+      from = {buffer + group_ * slot_bytes_, input_.sample_bytes, slot_bytes_};
       input_.copy(source, from, lines, true);
     }
     const Bundle to = writes_directly ? target : Bundle{buffer, output_.sample_bytes, slot_bytes_};
-    for (Index line = 0; line < lines; ++line) {
+    for (Index line = 0; line < lines; line += group_) {
       position.set(across_, first + line, 1);
-      kernel({from.data + line * from.across, to.data + line * to.across, scratch, position});
+      const auto at = [&](Index i) {
+        return AnyLine{from.data + i * from.across, to.data + i * to.across, scratch, position};
+      };
+      const Index last = line + group_ - 1;
+      const AnyLine spare{at(line).input, buffer + last * slot_bytes_, scratch, position};
+      kernel(at(line), last < lines ? at(last) : spare);
     }
     if (!writes_directly) output_.copy(to, target, lines, false);
   }
@@ -148,17 +156,18 @@ class LineMap {
   Side input_;
   Side output_;
   Box outer_;
+  Index group_;
+  Index width_;
   char across_ = 0;
-  Index width_ = 1;
   Index slot_bytes_ = 0;
 };
 
 }  // namespace
 
 void map_lines(const Host& host, const AnyView& input, const AnyView& output, char axis,
-               Index scratch_bytes, const Kernel& kernel) {
+               Index scratch_bytes, Index group, const LineKernel& kernel) {
   if (output.region().count() == 0) return;
-  const LineMap map(input, output, axis);
+  const LineMap map(input, output, axis, group);
   const Index samples = std::max(input.region().count(), output.region().count());
   const Index tasks = std::min(
       {map.bundles(), divide_up(samples, samples_per_task), Index{4} * host.concurrency()});

@@ -23,9 +23,19 @@ struct Line {
 };
 
 namespace detail {
+using AnyLine = Line<void, void>;
+using LineKernel = std::function<void(const AnyLine& first, const AnyLine& last)>;
+
+/// The kernel gets `group` lines at a time, one or two.
 void map_lines(const Host& host, const AnyView& input, const AnyView& output, char axis,
-               Index scratch_bytes, const std::function<void(const Line<void, void>&)>& kernel);
+               Index scratch_bytes, Index group, const LineKernel& kernel);
+
+template <class Input, class Output>
+Line<std::remove_const_t<Input>, Output> typed(const AnyLine& line) {
+  return {static_cast<const Input*>(line.input), static_cast<Output*>(line.output), line.scratch,
+          line.position};
 }
+}  // namespace detail
 
 /// Calls `kernel(Line<Input, Output>)` for each line along `axis`; it must write all of its
 /// output. The views may differ in type and in their length along `axis`. Along the other axes
@@ -34,14 +44,23 @@ void map_lines(const Host& host, const AnyView& input, const AnyView& output, ch
 template <class Input, class Output, class Kernel>
 void map_lines(const Host& host, const View<Input>& input, const View<Output>& output, char axis,
                Index scratch_bytes, const Kernel& kernel) {
-  using Sample = std::remove_const_t<Input>;
-  detail::map_lines(host, input, output, axis, scratch_bytes, [&](const Line<void, void>& line) {
-    kernel(Line<Sample, Output>{static_cast<const Sample*>(line.input),
-                                static_cast<Output*>(line.output), line.scratch, line.position});
-  });
+  detail::map_lines(host, input, output, axis, scratch_bytes, 1,
+                    [&](const detail::AnyLine& line, const detail::AnyLine&) {
+                      kernel(detail::typed<Input, Output>(line));
+                    });
 }
 
-/// A bound on what `map_lines` allocates on each thread, for lines of up to `length` samples.
-constexpr Index line_buffer_bytes(Index length) { return 160 * (length + 32); }
+/// `map_lines` for a `kernel(first, second)` that takes two neighbouring lines. They share their
+/// scratch memory and the position of the first. A line that is left over comes as both, and its
+/// second output is dropped. The pairs do not depend on the number of threads.
+template <class Input, class Output, class Kernel>
+void map_line_pairs(const Host& host, const View<Input>& input, const View<Output>& output,
+                    char axis, Index scratch_bytes, const Kernel& kernel) {
+  detail::map_lines(host, input, output, axis, scratch_bytes, 2,
+                    [&](const detail::AnyLine& first, const detail::AnyLine& second) {
+                      kernel(detail::typed<Input, Output>(first),
+                             detail::typed<Input, Output>(second));
+                    });
+}
 
 }  // namespace sigloom::chirp

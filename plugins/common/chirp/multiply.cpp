@@ -26,6 +26,7 @@ Index vector_products(Tag tag, Index first, Index last, const Real* a, const Rea
                       Real* product) {
   const auto lanes = static_cast<Index>(hn::Lanes(tag));
   const auto signs = hn::OddEven(hn::Set(tag, sign), hn::Set(tag, -sign));
+#pragma GCC unroll 4
   for (; first + lanes <= last; first += lanes) {
     const auto left = hn::LoadU(tag, a + first);
     const auto right =

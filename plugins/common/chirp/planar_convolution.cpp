@@ -3,6 +3,7 @@
 #include "common/chirp/lines.hpp"
 #include "common/chirp/multiply.hpp"
 #include "common/chirp/view_fft.hpp"
+#include "common/chirp/views.hpp"
 
 namespace sigloom::chirp {
 namespace {
@@ -10,12 +11,6 @@ namespace {
 PlaneSize padded_size(PlaneSize input, PlaneSize output) {
   return {convolution_length(input.height + output.height - 1),
           convolution_length(input.width + output.width - 1)};
-}
-
-template <class T>
-View<T> named_yx(View<T> plane) {
-  plane.box = Box("yx", {plane.box.shape[0], plane.box.shape[1]});
-  return plane;
 }
 
 }  // namespace
@@ -52,8 +47,8 @@ template <class Real>
 void PlanarConvolution<Real>::operator()(const Host& host, const View<const Complex>& input,
                                          const View<Complex>& output) const {
   using Lines = Line<Complex, Complex>;
-  const View<const Complex> source = named_yx(input);
-  const View<Complex> target = named_yx(output);
+  const View<const Complex> source = renamed(input, "yx");
+  const View<Complex> target = renamed(output, "yx");
   const Array<Complex> rows(
       Box("yx", {std::max(source.size('y'), target.size('y')), padded_.width}));
   const View<Complex> source_rows = rows.crop('y', 0, source.size('y'));

@@ -106,6 +106,25 @@ void ScaledDft<Real>::adjoint(const Complex* input, Complex* output, Complex* wo
 }
 
 template <class Real>
+void ScaledDft<Real>::together_with(const ScaledDft& other, const Complex* input, Complex* output,
+                                    Complex* other_output, Complex* work) const {
+  if (single_fft_) {
+    run(input, output, work, false);
+    return other.run(input, other_output, work, false);
+  }
+  Complex* const spectrum = work + work_length() / 2;
+  Complex* const product = work + work_length();
+  multiply(before_.count(), input, before_.data, work);
+  std::fill(work + before_.count(), work + length_, Complex{});
+  forward_(work, spectrum);
+  for (const auto& [dft, result] : {std::pair{this, output}, {&other, other_output}}) {
+    multiply(length_, spectrum, dft->filter_.data, product);
+    backward_(product, work);
+    multiply(after_.count(), work, dft->after_.data, result);
+  }
+}
+
+template <class Real>
 void ScaledDft<Real>::along(const Host& host, char axis, const View<const Complex>& input,
                             const View<Complex>& output) const {
   if (input.size(axis) != before_.count() || output.size(axis) != after_.count()) {

@@ -47,6 +47,11 @@ class ScaledDft {
   /// The conjugate transpose: from a line on the output grid to one on the input grid.
   void adjoint(const Complex* input, Complex* output, Complex* work) const;
 
+  /// This transform and one that differs only in where its output grid starts, for three FFTs in
+  /// place of four. `work` holds half as much again, and no output may overlap the input.
+  void together_with(const ScaledDft& other, const Complex* input, Complex* output,
+                     Complex* other_output, Complex* work) const;
+
   /// Every line along `axis`, in parallel; the views are matched as in `map_lines`.
   void along(const Host& host, char axis, const View<const Complex>& input,
              const View<Complex>& output) const;

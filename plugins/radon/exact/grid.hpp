@@ -5,7 +5,12 @@
 #include <sigloom/array.hpp>
 #include <vector>
 
+#include "common/chirp/views.hpp"
+
 namespace sigloom::radon {
+
+using chirp::part_of;
+using chirp::renamed;
 
 /// A square or cube of even side n, with positions -n/2 .. n/2 - 1 along the axes u, v (and w).
 struct Grid {
@@ -41,22 +46,6 @@ struct Grid {
     return box;
   }
 };
-
-/// The same samples under other axis names, counted from 0.
-template <class T>
-View<T> renamed(View<T> view, std::string_view names) {
-  view.box = Box(names, std::span<const Index>(view.box.shape, view.box.rank));
-  return view;
-}
-
-/// The real (0) or imaginary (1) parts; of real samples, the samples.
-template <class Real>
-View<Real> part_of(const AnyView& samples, int part) {
-  const int parts = is_complex(samples.sample_type()) ? 2 : 1;
-  View<Real> view(static_cast<Real*>(samples.data) + part, samples.box);
-  for (int i = 0; i < view.box.rank; ++i) view.stride[i] = parts * samples.stride[i];
-  return view;
-}
 
 /// `image`, whose axes are taken in order, in the middle of a cube of zeros.
 template <class Real>

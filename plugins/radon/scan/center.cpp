@@ -85,6 +85,22 @@ void add_joins(const Host& host, const View<Complex>& spectra, double slope,
 
 }  // namespace
 
+std::vector<double> within_one_turn(std::vector<double> degrees) {
+  const double lowest = std::ranges::min(degrees);
+  for (double& angle : degrees) angle = std::fmod(angle - lowest, 360);
+  std::vector<double> sorted = degrees;
+  std::ranges::sort(sorted);
+  double start = 0;
+  double widest = 360 - sorted.back();
+  for (size_t i = 1; i < sorted.size(); ++i) {
+    if (sorted[i] - sorted[i - 1] <= widest) continue;
+    widest = sorted[i] - sorted[i - 1];
+    start = sorted[i];
+  }
+  for (double& angle : degrees) angle += angle < start ? 360 : 0;
+  return degrees;
+}
+
 double coverage(const std::vector<double>& degrees) {
   const auto [lowest, highest] = std::ranges::minmax(degrees);
   const auto count = static_cast<double>(degrees.size());

@@ -8,6 +8,9 @@
 
 namespace sigloom::radon {
 
+/// The same directions, moved by whole turns so that they start after their widest gap.
+std::vector<double> within_one_turn(std::vector<double> degrees);
+
 /// The angle that a scan covers, with a step for its last projection, in degrees.
 double coverage(const std::vector<double>& degrees);
 inline constexpr double least_center_coverage = 170;
