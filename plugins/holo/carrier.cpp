@@ -115,7 +115,7 @@ double usual_radius(double y, double x) {
   return std::min(std::hypot(y, x) / 3, to_twin / 2);
 }
 
-Sideband find_sideband(const Host& host, const ConstField<double>& frame) {
+Sideband find_sideband(const Host& host, const ConstField<double>& frame, bool paired) {
   const Array<double> power = faded_power(host, frame);
   const auto around = [&](Sideband place) {
     place.radius = std::max(1.5 * usual_radius(place.y, place.x), 1.0 / 32);
@@ -127,7 +127,7 @@ Sideband find_sideband(const Host& host, const ConstField<double>& frame) {
 
   Sideband sideband = has_line ? found.peak : found.centroid;
   const bool upright = std::abs(sideband.y) < std::abs(sideband.x) / 8;
-  if ((upright ? sideband.x : sideband.y) < 0) sideband = {-sideband.y, -sideband.x};
+  if (paired && (upright ? sideband.x : sideband.y) < 0) sideband = {-sideband.y, -sideband.x};
   // A diffuse object's sideband has no bright core, and its zero order is weak.
   sideband.radius = usual_radius(sideband.y, sideband.x) * (has_line ? 1 : 1.5);
   if (!has_line) return sideband;

@@ -143,6 +143,9 @@ void check_optics(const Values& parameters) {
            "method=kirchhoff keeps the pitch; for another, use method=angular or fourier");
   }
   if (method == "auto" || method == "angular" || method == "convolution") return;
+  if (parameters.is("border", "periodic")) {
+    refuse("border", "method=", method, " has no periodic border; use method=angular");
+  }
   if (parameters.has("distance") && span_of(parameters.numbers("distance")).nearest < 1e-15) {
     refuse("distance", "method=", method, " cannot reach a distance of 0; use method=angular");
   }

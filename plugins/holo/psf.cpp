@@ -114,7 +114,13 @@ void check_psf(const Values& parameters) {
     if (kind == "chirp" && parameters.number("curvature") < 1e-12) {
       refuse("curvature", "kind=chirp needs a 'curvature' above 0; use kind=frincd");
     }
+    for (const char* name : {"wavelength", "pitch", "distance"}) {
+      if (parameters.has(name)) refuse(name, "'", name, "' belongs to kind=setup; leave it out");
+    }
     return;
+  }
+  if (parameters.has("curvature")) {
+    refuse("curvature", "kind=setup takes 'defocus', not 'curvature'; or add kind=frincd");
   }
   for (const char* name : {"wavelength", "pitch", "distance"}) {
     if (!parameters.has(name)) refuse(name, "kind=setup needs '", name, "'");

@@ -194,7 +194,7 @@ Op record_op() {
            number("reference", "The reference's amplitude; auto matches the first frame's peak")
                .words("auto")
                .initial("auto")
-               .at_least(0),
+               .range(0, 1e15),
            number("carrier", "Off axis: the fringes' frequency, or [y, x]; 0.25 by default")
                .unit("cycles/pixel")
                .list()

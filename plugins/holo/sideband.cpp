@@ -9,7 +9,8 @@ namespace {
 Sideband read_sideband(const Plan& plan, const Box& frames, Index channel) {
   Sideband sideband;
   if (plan.is("center", "auto")) {
-    sideband = find_sideband(plan.host(), first_frame<double>(plan, channel).view());
+    const bool paired = !is_complex(plan.input().planes[0].type);
+    sideband = find_sideband(plan.host(), first_frame<double>(plan, channel).view(), paired);
     if (std::hypot(sideband.y, sideband.x) < 0.04) {
       plan.host().warn("the sideband lies within the zero order; is this an off-axis hologram?");
     }
@@ -17,6 +18,10 @@ Sideband read_sideband(const Plan& plan, const Box& frames, Index channel) {
     sideband.y = along(plan, "center", 'y', 0) / static_cast<double>(frames.size('y'));
     sideband.x = along(plan, "center", 'x', 0) / static_cast<double>(frames.size('x'));
     sideband.radius = usual_radius(sideband.y, sideband.x);
+  }
+  if (plan.is("radius", "auto") && sideband.radius == 0) {
+    refuse("center", "this sideband lies on the zero order or on its own twin; choose another ",
+           "'center', or give 'radius'");
   }
   const double side = plan.flag("twin") ? -1 : 1;
   return {side * sideband.y, side * sideband.x, plan.number("radius", sideband.radius)};
