@@ -6,7 +6,7 @@
 #include <sigloom/array.hpp>
 
 #include "wavelet/container.hpp"
-#include "wavelet/spiht.hpp"
+#include "wavelet/tuning.hpp"
 
 namespace sigloom::wavelet {
 namespace {
@@ -16,6 +16,7 @@ struct Preamble {
   Design design;
   int levels = 0;
   Scale scale;
+  int stripes = 1;
   std::vector<float> means;
 
   Layout layout() const { return {"zyx", levels, design.factor}; }
@@ -37,9 +38,10 @@ std::string name_for(std::uint8_t code) {
 }
 
 std::string spell(const Preamble& preamble) {
+  const int doublings = std::countr_zero(static_cast<unsigned>(preamble.stripes));
   std::string bytes{code_of(preamble.design.name), code_of(preamble.design.update),
                     static_cast<char>(preamble.design.factor << 6 | preamble.levels),
-                    static_cast<char>(preamble.scale.bit_planes)};
+                    static_cast<char>(doublings << 5 | preamble.scale.bit_planes)};
   put_word(bytes, std::bit_cast<std::uint32_t>(preamble.scale.step));
   for (const float mean : preamble.means) put_word(bytes, std::bit_cast<std::uint32_t>(mean));
   return bytes;
@@ -52,8 +54,11 @@ Preamble parse_preamble(std::string_view bytes) {
     if (!std::isfinite(value)) fail("the .slw file is damaged: a frame's scale is not a number");
     return value;
   };
-  Preamble preamble{
-      {name_for(byte(0)), name_for(byte(1)), byte(2) >> 6}, byte(2) & 63, {number(4), byte(3)}, {}};
+  Preamble preamble{.design = {name_for(byte(0)), name_for(byte(1)), byte(2) >> 6},
+                    .levels = byte(2) & 63,
+                    .scale = {number(4), byte(3) & 31},
+                    .stripes = 1 << (byte(3) >> 5),
+                    .means = {}};
   for (size_t offset = 8; offset < bytes.size(); offset += 4) {
     preamble.means.push_back(number(offset));
   }
@@ -130,6 +135,17 @@ void round_to_source(const Plane& plane, const View<float>& samples) {
   for_each_row(round, samples);
 }
 
+/// Calls `body` in parallel on blocks of whole rows, with all their channels, that fit the cache.
+void by_blocks(const View<float>& plane, const Loop& loop,
+               const std::function<void(const View<float>&)>& body) {
+  const Index rows = divide_up(1 << 16, plane.size('c') * plane.size('x'));
+  const Index per_slice = divide_up(plane.size('y'), rows);
+  loop(plane.size('z') * per_slice, [&](Index i) {
+    const Index top = i % per_slice * rows;
+    body(plane.crop('z', i / per_slice, 1).crop('y', top, std::min(rows, plane.size('y') - top)));
+  });
+}
+
 struct FrameBuffer {
   std::vector<Array<float>> planes;
   Frame views;
@@ -146,15 +162,18 @@ struct Trial {
   const SourceFrame& source;
   const Design& design;
   int levels;
+  int stripe_count;
   const Loop& loop;
 
   std::string encode(Index limit) const {
     const FrameBuffer buffer(picture);
     for (size_t i = 0; i < source.size(); ++i) {
-      copy(source[i], buffer.views[i]);
-      turn_colors(picture, buffer.views[i], false);
+      by_blocks(buffer.views[i], loop, [&](const View<float>& block) {
+        copy(source[i].crop(block.box), block);
+        turn_colors(picture, block, false);
+      });
     }
-    Preamble preamble{design, levels, {}, {}};
+    Preamble preamble{design, levels, {}, 1, {}};
     const Bank bank(design);
     const std::vector<View<float>> components = components_of(buffer.views);
     preamble.means.resize(components.size());
@@ -163,12 +182,15 @@ struct Trial {
       add_constant(components[i], -preamble.means[i]);
       forward<float>(bank, preamble.layout(), components[i], components[i], loop);
     });
-    const Forest forest(components, preamble.layout(), Norms(bank, true));
+    Coefficients coefficients{components, preamble.layout(), Norms(bank, true)};
+    const Index stream = limit - preamble_length(picture);
+    coefficients.stripes = preamble.stripes = stripe_count > 0 ? stripe_count : choose_stripes(coefficients, stream);
+    std::vector<Forest> stripes(preamble.stripes);
+    loop(preamble.stripes, [&](Index i) { stripes[i] = Forest(coefficients, static_cast<int>(i)); });
     // Integers come back exactly long before steps of 1/8.
     const bool whole = std::ranges::all_of(picture.planes, is_integer, &Plane::source_type);
-    const Index stream = limit - preamble_length(picture);
-    preamble.scale = choose_scale(forest, whole ? 0.125F : 1e-36F, stream);
-    return spell(preamble) + encode_trees(forest, preamble.scale, stream, loop);
+    preamble.scale = choose_scale(stripes, whole ? 0.125F : 1e-36F, stream, loop);
+    return spell(preamble) + encode_trees(stripes, preamble.scale, stream, loop);
   }
 
   double error(std::string_view payload) const {
@@ -242,7 +264,7 @@ CodedFrame encode_frame(const Dataset& picture, const SourceFrame& frame, const 
     const int most = most_levels(picture, design.factor);
     const int usual = std::max(most - (design.factor == 2 ? 3 : 2), 1);
     const int levels = std::min(coding.levels > 0 ? coding.levels : usual, most);
-    const Trial trial{picture, frame, design, levels, loop};
+    const Trial trial{picture, frame, design, levels, coding.stripes, loop};
     std::string payload = coding.error > 0 ? trial.encode_to_error(coding.error, coding.limit)
                                            : trial.encode(coding.limit);
     const bool by_error = coding.error <= 0 && coding.designs.size() > 1;
@@ -257,22 +279,27 @@ CodedFrame encode_frame(const Dataset& picture, const SourceFrame& frame, const 
 void decode_frame(const Dataset& picture, std::string_view payload, const Frame& frame,
                   const Loop& loop) {
   for (const View<float>& plane : frame) {
-    for_each_row([](Index length, float* row) { std::fill_n(row, length, 0.0F); }, plane);
+    by_blocks(plane, loop, [](const View<float>& block) {
+      for_each_row([](Index length, float* row) { std::fill_n(row, length, 0.0F); }, block);
+    });
   }
   const Index start = preamble_length(picture);
   if (std::ssize(payload) < start) return;
   const Preamble preamble = parse_preamble(payload.substr(0, start));
   const Bank bank(preamble.design);
   const std::vector<View<float>> components = components_of(frame);
-  decode_trees(Forest(components, preamble.layout(), Norms(bank, true)), preamble.scale,
-               payload.substr(start), loop);
-  loop(std::ssize(components), [&](Index i) {
-    inverse(bank, preamble.layout(), components[i], loop);
-    add_constant(components[i], preamble.means[i]);
-  });
-  for (size_t i = 0; i < frame.size(); ++i) {
-    turn_colors(picture, frame[i], true);
-    round_to_source(picture.planes[i], frame[i]);
+  const Coefficients coefficients{components, preamble.layout(), Norms(bank, true),
+                                  preamble.stripes};
+  decode_trees(coefficients, preamble.scale, payload.substr(start), loop);
+  loop(std::ssize(components),
+       [&](Index i) { inverse(bank, preamble.layout(), components[i], loop); });
+  const float* means = preamble.means.data();
+  for (size_t i = 0; i < frame.size(); means += frame[i++].size('c')) {
+    by_blocks(frame[i], loop, [&](const View<float>& block) {
+      for (Index c = 0; c < block.size('c'); ++c) add_constant(block.slice('c', c), means[c]);
+      turn_colors(picture, block, true);
+      round_to_source(picture.planes[i], block);
+    });
   }
 }
 

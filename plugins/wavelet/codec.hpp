@@ -15,6 +15,7 @@ struct Coding {
   std::vector<Design> designs;  // the best is chosen
   int levels = 0;               // 0 to choose by size
   Index limit = 0;              // of the payload, in bytes
+  int stripes = 0;              // a power of two up to 128, or 0 to choose by size
   double error = 0;             // if positive, the mean squared error to reach with fewest bytes
 };
 

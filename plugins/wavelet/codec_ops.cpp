@@ -99,8 +99,9 @@ void plan_encode(Plan& plan) {
   const Dataset& picture = plan.input();
   const std::string header = write_header(picture);
   const double total = total_bytes(plan, std::ssize(header));
-  const Coding coding{designs_of(plan), static_cast<int>(plan.integer("levels", 0)), 0,
-                      target_error(plan)};
+  const Coding coding{.designs = designs_of(plan),
+                      .levels = static_cast<int>(plan.integer("levels", 0)),
+                      .error = target_error(plan)};
   if (const int most = most_levels(picture, coding.designs[0].factor); coding.levels > most) {
     plan.host().warn(concat("the size allows ", most, " levels, not ", coding.levels));
   }

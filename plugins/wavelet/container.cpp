@@ -15,11 +15,6 @@ constexpr Index most_components = 64;
 constexpr Index most_keys = 4096;
 enum ValueTag : std::uint8_t { text_tag, whole_numbers_tag, doubles_tag };
 
-void put_count(std::string& bytes, std::uint64_t count) {
-  for (; count >= 128; count >>= 7) bytes += static_cast<char>(count | 128);
-  bytes += static_cast<char>(count);
-}
-
 void put_text(std::string& bytes, std::string_view text) {
   put_count(bytes, text.size());
   bytes += text;
@@ -55,13 +50,7 @@ struct Cursor {
   std::string_view rest;
 
   std::uint64_t bits() {
-    std::uint64_t value = 0;
-    for (int shift = 0; shift < 64 && !rest.empty(); shift += 7) {
-      const auto byte = static_cast<std::uint8_t>(rest.front());
-      rest.remove_prefix(1);
-      value |= static_cast<std::uint64_t>(byte & 127) << shift;
-      if (byte < 128) return value;
-    }
+    if (const auto value = take_count(rest)) return *value;
     fail_header();
   }
   Index count(Index most) {
@@ -145,6 +134,22 @@ std::uint32_t word_at(std::string_view bytes) {
   std::uint32_t word = 0;
   for (size_t i = 4; i-- > 0;) word = word << 8 | static_cast<std::uint8_t>(bytes.at(i));
   return word;
+}
+
+void put_count(std::string& bytes, std::uint64_t count) {
+  for (; count >= 128; count >>= 7) bytes += static_cast<char>(count | 128);
+  bytes += static_cast<char>(count);
+}
+
+std::optional<std::uint64_t> take_count(std::string_view& bytes) {
+  std::uint64_t value = 0;
+  for (int shift = 0; shift < 64 && !bytes.empty(); shift += 7) {
+    const auto byte = static_cast<std::uint8_t>(bytes.front());
+    bytes.remove_prefix(1);
+    value |= static_cast<std::uint64_t>(byte & 127) << shift;
+    if (byte < 128) return value;
+  }
+  return std::nullopt;
 }
 
 std::string write_header(const Dataset& picture) {

@@ -1,6 +1,7 @@
 // The bytes of a .slw file around the coded frames: see docs/slw.md. Nothing here trusts its input.
 #pragma once
 
+#include <optional>
 #include <sigloom/dataset.hpp>
 #include <string>
 #include <string_view>
@@ -18,6 +19,9 @@ std::uint32_t checksum(std::string_view bytes);
 void put_word(std::string& bytes, std::uint32_t word);
 /// The little-endian word at the start of at least four bytes.
 std::uint32_t word_at(std::string_view bytes);
+void put_count(std::string& bytes, std::uint64_t count);
+/// Removes a count from the start of `bytes`; none if it is cut short or too long.
+std::optional<std::uint64_t> take_count(std::string_view& bytes);
 
 /// Refuses data that the format cannot hold.
 std::string write_header(const Dataset& picture);

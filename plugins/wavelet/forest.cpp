@@ -23,24 +23,54 @@ Band band_of(const View<float>& component, const Subband& subband) {
   return band;
 }
 
-std::vector<Band> bands_of(const View<float>& component, const Layout& layout, const Norms& norms) {
-  const std::vector<Subband> subbands = layout.subbands(component.box);
+/// With several stripes, the details of this many levels are divided; all else is in the first.
+int divided_levels(const Coefficients& frame) {
+  if (frame.stripes == 1) return 0;
+  return std::min(frame.layout.levels, frame.layout.factor == 2 ? 5 : 3);
+}
+
+std::vector<Subband> subbands_of(const Coefficients& frame, const Box& whole, int stripe) {
+  const char axis = frame.cut_axis();
+  const int divided = divided_levels(frame);
+  const Index cells = frame.layout.low_box(whole, divided).size(axis);
+  std::vector<Subband> subbands;
+  for (Subband subband : frame.layout.subbands(whole)) {
+    if (subband.is_low() || subband.level > divided) {
+      if (stripe == 0) subbands.push_back(subband);
+      continue;
+    }
+    Index cell = 1;
+    for (int level = subband.level; level < divided; ++level) cell *= frame.layout.factor;
+    const Index begin = cells * stripe / frame.stripes * cell;
+    const Index end = std::min(cells * (stripe + 1) / frame.stripes * cell, subband.box.size(axis));
+    if (begin >= end) continue;
+    subband.box.set(axis, subband.box.begin(axis) + begin, end - begin);
+    subbands.push_back(subband);
+  }
+  return subbands;
+}
+
+std::vector<Band> bands_of(const Coefficients& frame, const View<float>& component, int stripe) {
+  const Layout& layout = frame.layout;
+  const std::vector<Subband> subbands = subbands_of(frame, component.box, stripe);
   std::vector<Band> bands;
   for (const Subband& subband : subbands) {
     bands.push_back(band_of(component, subband));
-    bands.back().weight = static_cast<float>(norms.of(subband, layout, component.box));
+    bands.back().weight = static_cast<float>(frame.norms.of(subband, layout, component.box));
   }
-  for (size_t i = 1; i < bands.size(); ++i) {
+  const size_t first_detail = stripe == 0 ? 1 : 0;
+  for (size_t i = first_detail; i < bands.size(); ++i) {
     Band& band = bands[i];
     const Box split = layout.low_box(component.box, band.level - 1);
     for (size_t axis = 0; axis < 3; ++axis) {
       band.spread[axis] = split.shape[axis] > 1 ? layout.factor : 1;
     }
-    for (size_t j = 1; j < bands.size(); ++j) {
+    for (size_t j = first_detail; j < bands.size(); ++j) {
       if (bands[j].level == band.level && j != i && band.cousins.size() < 2) {
         band.cousins.push_back(&bands[j]);
       }
-      if (bands[j].level == band.level - 1 && subbands[j].kinds == subbands[i].kinds) {
+      if (bands[j].level == band.level - 1 && subbands[j].kinds == subbands[i].kinds &&
+          bands[j].level != divided_levels(frame)) {
         band.finer = &bands[j];
         band.finer->root = false;
         band.planar_pairs = band.spread == Point{1, 2, 2} && band.finer->size[0] == 1;
@@ -89,10 +119,15 @@ void summarize_row(const Band& band, int z, int y, std::vector<std::uint8_t>& sc
 
 }  // namespace
 
-Forest::Forest(const std::vector<View<float>>& components, const Layout& layout,
-               const Norms& norms) {
+char Coefficients::cut_axis() const {
+  const Box& box = components[0].box;
+  return box.axes[std::max_element(box.shape, box.shape + box.rank) - box.shape];
+}
+
+Forest::Forest(const Coefficients& coefficients, int stripe) {
+  const std::vector<View<float>>& components = coefficients.components;
   for (size_t i = 0; i < components.size(); ++i) {
-    components_.push_back(bands_of(components[i], layout, norms));
+    components_.push_back(bands_of(coefficients, components[i], stripe));
     if (i == 0 || components[i].box != components[i - 1].box) continue;
     for (size_t k = 0; k < components_[i].size(); ++k) {
       components_[i - 1][k].cousins.push_back(&components_[i][k]);
@@ -119,8 +154,8 @@ float Forest::largest() const {
   return result;
 }
 
-float Forest::exceeded_by(double count, float step) const {
-  std::array<Index, 256> histogram{};
+Histogram Forest::histogram(float step) const {
+  Histogram histogram{};
   for (const std::vector<Band>& bands : components_) {
     for (const Band& band : bands) {
       const Index stride = band.size[2] >= 128 ? 5 : 1;
@@ -130,14 +165,7 @@ float Forest::exceeded_by(double count, float step) const {
       for_each_row(tally, band.samples);
     }
   }
-  for (int rank = 255; rank >= 8; --rank) {
-    const auto here = static_cast<double>(histogram[rank]);
-    if (here > count) {
-      return step * std::ldexp(static_cast<float>(9 + rank % 8 - count / here), rank / 8 - 4);
-    }
-    count -= here;
-  }
-  return 0;
+  return histogram;
 }
 
 void Forest::quantize(float step, const Loop& loop) const {

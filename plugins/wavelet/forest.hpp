@@ -128,18 +128,34 @@ struct Band {
   }
 };
 
+/// The transformed components of a frame, as zyx arrays, and their division into stripes.
+struct Coefficients {
+  std::vector<View<float>> components;
+  Layout layout;
+  Norms norms;
+  int stripes = 1;
+
+  /// Stripes divide the longest axis of the first component.
+  char cut_axis() const;
+};
+
+/// How many magnitudes have each rank.
+using Histogram = std::array<Index, 256>;
+
+/// The trees of one stripe, which is coded without regard to the others.
 class Forest {
  public:
-  /// The components are transformed zyx arrays, which must outlast the forest.
-  Forest(const std::vector<View<float>>& components, const Layout& layout, const Norms& norms);
+  Forest() = default;
+  /// The samples must outlast the forest.
+  Forest(const Coefficients& coefficients, int stripe);
 
-  /// By component, each from its low band to its finest level.
+  /// By component, each from its coarsest band to its finest level.
   const std::vector<std::vector<Band>>& components() const { return components_; }
 
   /// The largest weighted magnitude among the samples.
   float largest() const;
-  /// About the weighted magnitude that `count` samples exceed, or 0 if that is below `step`.
-  float exceeded_by(double count, float step) const;
+  /// Of the weighted magnitudes in steps, estimated from some of them.
+  Histogram histogram(float step) const;
   /// Scales the samples to steps of weighted magnitude, and sets the encoder's `ranks`.
   void quantize(float step, const Loop& loop) const;
 

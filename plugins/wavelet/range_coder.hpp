@@ -2,6 +2,7 @@
 // same decision: the first that depends on a byte beyond the limit.
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <cstdint>
 #include <string>
@@ -38,6 +39,8 @@ class RangeEncoder {
   explicit RangeEncoder(size_t limit) : limit_(limit) {}
 
   bool exhausted() const { return bytes_.size() + 4 > limit_; }
+  /// The longest prefix from which a decoder reads only decisions that have been coded so far.
+  size_t settled() const { return std::min(bytes_.size() + 3, limit_); }
   bool code(bool bit, std::uint32_t one) {
     const std::uint32_t bound = (range_ >> 16) * one;
     const std::uint32_t zero = static_cast<std::uint32_t>(bit) - 1;  // a mask, to avoid a branch

@@ -3,8 +3,10 @@
 
 #include <cmath>
 #include <deque>
+#include <numeric>
 
 #include "wavelet/contexts.hpp"
+#include "wavelet/layers.hpp"
 
 namespace sigloom::wavelet {
 namespace {
@@ -30,12 +32,27 @@ struct Lists {
   }
 };
 
+enum class Subject : std::uint8_t { waiting, sets, significant };
+struct Pass {
+  Subject subject;
+  std::uint32_t least_activity = 0;
+};
+/// Within a bit plane, the decisions that remove the most error for each bit come first.
+constexpr std::array<Pass, 7> passes{{{Subject::waiting, 40},
+                                      {Subject::waiting, 14},
+                                      {Subject::sets, 40},
+                                      {Subject::waiting, 6},
+                                      {Subject::sets},
+                                      {Subject::waiting},
+                                      {Subject::significant}}};
+
 /// Encoder and decoder are the same walk: `Coder::code` returns the decision that it is given, or
 /// the one that it reads. The decoder keeps each sample at the middle of its interval, in steps.
 template <class Coder>
 class Walk {
  public:
-  Walk(const Forest& forest, Coder& coder) : coder_(coder) {
+  Walk(const Forest& forest, Coder coder, int bit_planes)
+      : coder_(std::move(coder)), plane_(bit_planes - 1) {
     for (const std::vector<Band>& bands : forest.components()) {
       const size_t start = lists_.size();
       for (const Band& band : bands) order_.push_back(&lists_.emplace_back(band));
@@ -52,28 +69,28 @@ class Walk {
     std::ranges::stable_sort(order_, std::greater(), [](Lists* of) { return of->band->level; });
   }
 
-  /// Within a bit plane, the decisions that remove the most error for each bit come first.
-  std::deque<Lists>& run(int bit_planes, const Loop& loop) {
-    const auto pass = [&](const std::function<void(Lists&)>& body) {
-      for (Lists* lists : order_) {
-        if (!coder_.exhausted()) loop(1, [&](Index) { body(*lists); });
-      }
-    };
-    for (plane_ = bit_planes - 1; plane_ >= 0 && !coder_.exhausted(); --plane_) {
-      pass([this](Lists& lists) { test_waiting(lists, 40); });
-      pass([this](Lists& lists) { test_waiting(lists, 14); });
-      pass([this](Lists& lists) { test_sets(lists, 40); });
-      pass([this](Lists& lists) { test_waiting(lists, 6); });
-      pass([this](Lists& lists) { test_sets(lists, 0); });
-      pass([this](Lists& lists) { test_waiting(lists, 0); });
-      pass([this](Lists& lists) { refine(lists); });
-      for (Lists& lists : lists_) {
-        std::swap(lists.waiting, lists.tested);
-        std::swap(lists.descendants, lists.tested_descendants);
-        std::swap(lists.distant, lists.tested_distant);
-      }
+  Coder& coder() { return coder_; }
+  std::deque<Lists>& lists() { return lists_; }
+  bool complete() const { return plane_ < 0; }
+
+  void run_pass(const Loop& loop) {
+    const Pass& pass = passes.at(pass_);
+    for (Lists* lists : order_) {
+      if (coder_.exhausted()) return;
+      loop(1, [&](Index) {  // the loop notices an interrupt
+        if (pass.subject == Subject::waiting) test_waiting(*lists, pass.least_activity);
+        if (pass.subject == Subject::sets) test_sets(*lists, pass.least_activity);
+        if (pass.subject == Subject::significant) refine(*lists);
+      });
     }
-    return lists_;
+    if (++pass_ < passes.size()) return;
+    for (Lists& lists : lists_) {
+      std::swap(lists.waiting, lists.tested);
+      std::swap(lists.descendants, lists.tested_descendants);
+      std::swap(lists.distant, lists.tested_distant);
+    }
+    pass_ = 0;
+    --plane_;
   }
 
  private:
@@ -283,41 +300,19 @@ class Walk {
     });
   }
 
-  Coder& coder_;
-  int plane_ = 0;
+  Coder coder_;
+  int plane_;
+  size_t pass_ = 0;
   std::deque<Lists> lists_;
   std::vector<Lists*> order_;
   Contexts contexts_;
 };
 
-}  // namespace
-
-Scale choose_scale(const Forest& forest, float finest_step, size_t limit) {
-  // What a significant coefficient of a photograph costs, with its share of all other decisions.
-  constexpr double bits_per_coefficient = 5.7;
-  const float largest = forest.largest();
-  Scale scale{.step = std::max(largest / (0x1p23F - 8), finest_step)};
-  const float threshold =
-      forest.exceeded_by(8 * static_cast<double>(limit) / bits_per_coefficient, scale.step);
-  if (threshold >= 8 * scale.step) {
-    scale.step = std::ldexp(threshold, -std::ilogb(threshold / scale.step));
-  }
-  scale.bit_planes = std::bit_width(static_cast<std::uint32_t>(largest / scale.step + 4));
-  return scale;
-}
-
-std::string encode_trees(const Forest& forest, const Scale& scale, size_t limit, const Loop& loop) {
-  forest.quantize(scale.step, loop);
-  RangeEncoder coder(limit);
-  Walk(forest, coder).run(scale.bit_planes, loop);
-  return coder.finish();
-}
-
-void decode_trees(const Forest& forest, const Scale& scale, std::string_view bytes,
-                  const Loop& loop) {
-  RangeDecoder coder(bytes);
-  Walk walk(forest, coder);
-  for (Lists& lists : walk.run(scale.bit_planes, loop)) {
+void decode_stripe(const Forest& forest, const Scale& scale, std::string_view bytes,
+                   const Loop& loop) {
+  Walk walk(forest, RangeDecoder(bytes), scale.bit_planes);
+  while (!walk.complete() && !walk.coder().exhausted()) walk.run_pass(loop);
+  for (Lists& lists : walk.lists()) {
     const Band& band = *lists.band;
     lists.significant.remove_if([&band, gain = scale.step / band.weight](const Point& at) {
       float& sample = band.sample(at);
@@ -331,6 +326,41 @@ void decode_trees(const Forest& forest, const Scale& scale, std::string_view byt
       return false;
     });
   }
+}
+
+}  // namespace
+
+std::string encode_trees(const std::vector<Forest>& stripes, const Scale& scale, size_t limit,
+                         const Loop& loop) {
+  loop(std::ssize(stripes), [&](Index i) { stripes[i].quantize(scale.step, loop); });
+  std::deque<Walk<RangeEncoder>> walks;
+  for (const Forest& forest : stripes) {
+    walks.emplace_back(forest, RangeEncoder(limit), scale.bit_planes);
+  }
+  std::vector<Lengths> marks;
+  Lengths lengths(walks.size());
+  while (!walks[0].complete() && std::reduce(lengths.begin(), lengths.end()) < limit) {
+    loop(std::ssize(walks), [&](Index i) {
+      walks[i].run_pass(loop);
+      lengths[i] = walks[i].coder().settled();
+    });
+    marks.push_back(lengths);
+  }
+  std::vector<std::string> streams;
+  for (size_t i = 0; i < walks.size(); ++i) {
+    streams.push_back(walks[i].coder().finish());
+    if (walks[i].complete()) lengths[i] = streams[i].size();
+  }
+  marks.push_back(lengths);
+  return weave(streams, marks, limit);
+}
+
+void decode_trees(const Coefficients& coefficients, const Scale& scale, std::string_view bytes,
+                  const Loop& loop) {
+  const std::vector<std::string> streams = unweave(bytes, coefficients.stripes);
+  loop(coefficients.stripes, [&](Index i) {
+    decode_stripe(Forest(coefficients, static_cast<int>(i)), scale, streams[i], loop);
+  });
 }
 
 }  // namespace sigloom::wavelet

@@ -16,14 +16,13 @@ struct Scale {
   int bit_planes = 0;
 };
 
-/// A stream is best where a bit plane ends, so the step is set for one to end near `limit` bytes.
-Scale choose_scale(const Forest& forest, float finest_step, size_t limit);
+/// Codes the stripes side by side, in at most `limit` bytes; fewer only if every bit plane fits.
+/// Overwrites their samples.
+std::string encode_trees(const std::vector<Forest>& stripes, const Scale& scale, size_t limit,
+                         const Loop& loop);
 
-/// At most `limit` bytes; fewer only if every bit plane fits. Overwrites the forest's samples.
-std::string encode_trees(const Forest& forest, const Scale& scale, size_t limit, const Loop& loop);
-
-/// Sets the significant samples of a new forest, whose samples are zero. Any bytes are valid.
-void decode_trees(const Forest& forest, const Scale& scale, std::string_view bytes,
+/// Sets the significant coefficients, where all were zero. Any bytes are valid.
+void decode_trees(const Coefficients& coefficients, const Scale& scale, std::string_view bytes,
                   const Loop& loop);
 
 }  // namespace sigloom::wavelet

@@ -33,7 +33,7 @@ parser(pla plugins/common/logic cover USES files)
 parser(diagram plugins/haar blif diagram drawing graph json linearization multivalued
   ../common/logic/function ../common/logic/integer ../common/logic/signals USES pla)
 parser(record framework batch/outcome report/json run/limits USES values)
-parser(slw plugins/wavelet bank codec container forest spiht transform USES filterbank)
+parser(slw plugins/wavelet bank codec container forest layers spiht transform tuning USES filterbank)
 parser(values framework/pipeline parameters USES pipeline)
 parser(y4m plugins/formats/y4m header USES files)
 parser(zarr plugins/formats/zarr metadata USES description)

@@ -16,11 +16,11 @@ Array<float> random_samples(const Box& box, std::mt19937& random) {
   return samples;
 }
 
-std::string coded_file(const Box& box, const Design& design, std::mt19937& random) {
+std::string coded_file(const Box& box, const Design& design, int stripes, std::mt19937& random) {
   Dataset picture(box, Type::uint8);
   picture.metadata.set("spacing.x", 0.25).set("unit.x", "mm");
   const Array<float> samples = random_samples(frame_box(picture.planes[0]), random);
-  const Coding coding{.designs = {design}, .levels = 3, .limit = payload_capacity(200)};
+  const Coding coding{.designs = {design}, .levels = 3, .limit = payload_capacity(200), .stripes = stripes};
   return write_header(picture) +
          write_record(
              encode_frame(picture, {samples.view()}, coding, filterbank::serial_loop()).payload,
@@ -31,9 +31,8 @@ std::string coded_file(const Box& box, const Design& design, std::mt19937& rando
 
 TEST_CASE("a mutated or shortened .slw file is noticed, and never crashes the decoder") {
   std::mt19937 random(GENERATE(1, 2));
-  for (const std::string& good : {coded_file(Box("yxc", {17, 22, 3}), {"cdf97", "", 2}, random),
-                                  coded_file(Box("zyx", {5, 9, 14}), {"cs3", "ds4", 3}, random),
-                                  coded_file(Box("x", {333}), {"db3", "", 2}, random)}) {
+  for (const std::string& good : {coded_file(Box("yxc", {17, 22, 3}), {"cdf97", "", 2}, 2, random), coded_file(Box("zyx", {5, 9, 14}), {"cs3", "ds4", 3}, 1, random),
+                                  coded_file(Box("x", {333}), {"db3", "", 2}, 4, random)}) {
     REQUIRE(decode_bytes(good));
     for (size_t length = 0; length < good.size(); ++length) {
       REQUIRE_FALSE(decode_bytes(good.substr(0, length)));
@@ -46,6 +45,29 @@ TEST_CASE("a mutated or shortened .slw file is noticed, and never crashes the de
       REQUIRE(decode_bytes(mutated) == (mutated == good));
     }
   }
+}
+
+TEST_CASE("any number of stripes meets a size to the byte, and with room gives the very samples") {
+  std::mt19937 random(GENERATE(range(0, 40)));
+  const auto up_to = [&random](Index most) { return 1 + static_cast<Index>(random() % most); };
+  std::array<Index, 3> shape{up_to(2), up_to(3), up_to(9)};
+  shape.at(random() % 3) = up_to(200);
+  const Box box("zyxc", {shape[0], shape[1], shape[2], up_to(2)});
+  Dataset picture(box, Type::uint8);
+  picture.planes[0].source_type = Type::uint8;
+  const Array<float> samples = random_samples(frame_box(picture.planes[0]), random);
+  Coding coding{.designs = {{"cs3", "", 1 + static_cast<int>(up_to(2))}},
+                .levels = static_cast<int>(up_to(7)),
+                .limit = 1 << 20,
+                .stripes = 1 << up_to(4)};
+  CAPTURE(box.describe(), coding.designs[0].factor, coding.levels, coding.stripes);
+  const Loop loop = filterbank::serial_loop();
+  const std::string whole = encode_frame(picture, {samples.view()}, coding, loop).payload;
+  const Array<float> decoded(samples.box);
+  decode_frame(picture, whole, {decoded.view()}, loop);
+  CHECK(std::ranges::equal(decoded.samples(), samples.samples()));
+  coding.limit = std::max(preamble_length(picture), std::ssize(whole) / 3);
+  CHECK(std::ssize(encode_frame(picture, {samples.view()}, coding, loop).payload) == coding.limit);
 }
 
 TEST_CASE("every instruction set gives the double-precision transform to rounding") {

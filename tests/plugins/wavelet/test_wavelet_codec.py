@@ -95,6 +95,23 @@ def test_a_lower_rate_is_a_prefix_and_is_nearly_as_good_as_coding_at_that_rate(e
     assert "partial=true" in refusal(path, "wavelet.decode", status=1)
 
 
+def test_a_large_picture_is_coded_in_stripes_that_any_prefix_serves_evenly(encode):
+    tile = texture((700, 200)) // 2 + np.random.default_rng(3).integers(0, 40, (700, 200), np.uint8)
+    image = np.hstack([tile, tile[:, ::-1]] * 4)
+    path = encode(image, "bpp=2 --threads 3")
+    content = path.read_bytes()
+    assert len(content) == image.size // 4
+    assert content[content[4] + 16] >> 5 == 2
+    assert encode(image, "bpp=2 --oracle", name="plain").read_bytes() == content
+    for rate in (0.3, 0.6, 2):
+        decoded = apply(path, f"wavelet.decode bpp={rate}")
+        quarters = list(map(psnr, np.hsplit(decoded, 4), np.hsplit(image, 4)))
+        assert np.ptp(quarters) < 1.5
+    # A piece this small is one stripe, and has the same statistics.
+    piece = image[:, :400]
+    assert psnr(decoded, image) > psnr(apply(encode(piece, "bpp=2"), "wavelet.decode"), piece) - 0.1
+
+
 @pytest.mark.parametrize("target", [30, 48])
 def test_a_target_quality_is_just_reached(encode, target):
     image = texture((120, 90, 3))
@@ -160,9 +177,10 @@ def test_impossible_requests_name_their_remedy():
     assert "wavelet.encode" in refusal(image, "", suffix=".slw")
 
 
-def test_a_file_of_version_1_still_decodes_to_the_same_picture():
-    decoded = apply(HERE / "version1.slw", "wavelet.decode")
-    expected = apply(HERE / "version1.png", "")
+@pytest.mark.parametrize("name", ["version1", "version1_stripes"])
+def test_a_file_of_version_1_still_decodes_to_the_same_picture(name):
+    decoded = apply(HERE / f"{name}.slw", "wavelet.decode")
+    expected = apply(HERE / f"{name}.png", "")
     # The inverse transform rounds differently on different processors.
     difference = np.abs(decoded.astype(int) - expected)
     assert difference.max() <= 1
