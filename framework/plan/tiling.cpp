@@ -33,9 +33,11 @@ class Tiler {
 
   Tiling run() {
     if (slab_.count() == 0) return finished();
-    while (cost(tile_).samples > tile_samples || tile_.count() > tile_samples) {
-      if (!halve([this](const Box& half) {
-            return tile_.count() > tile_samples || 5 * cost(half).samples < 4 * cost(tile_).samples;
+    // A fused chain has its source and two buffers to keep there.
+    const Index most = step_.pointwise ? tile_samples / 2 : tile_samples;
+    while (cost(tile_).samples > most || tile_.count() > most) {
+      if (!halve([this, most](const Box& half) {
+            return tile_.count() > most || 5 * cost(half).samples < 4 * cost(tile_).samples;
           })) {
         break;
       }

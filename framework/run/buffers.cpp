@@ -91,7 +91,17 @@ char* Workspace::take(Index bytes) {
   return blocks_.emplace_back(pool_.take(std::max<Index>(size, 256 << 10))).get();
 }
 
+Workspace& Workspace::partner() {
+  if (partner_ == nullptr) {
+    second_ = std::make_unique<Workspace>(pool_);
+    second_->partner_ = this;
+    partner_ = second_.get();
+  }
+  return *partner_;
+}
+
 void Workspace::reset() {
+  if (second_) second_->reset();
   // Blocks that a tile of another shape has passed over would otherwise pile up.
   if (blocks_.size() > 16) blocks_.clear();
   current_ = 0;

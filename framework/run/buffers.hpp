@@ -62,8 +62,13 @@ class Workspace : public sigloom_arena {
   /// Takes back all that was handed out since `mark`.
   void rewind(Mark mark) { std::tie(current_, used_) = mark; }
 
+ /// A second workspace, whose partner is this one.
+  Workspace& partner();
+
  private:
   BufferPool& pool_;
+  std::unique_ptr<Workspace> second_;
+  Workspace* partner_ = nullptr;
   std::vector<Buffer> blocks_;
   size_t current_ = 0;
   Index used_ = 0;

@@ -39,6 +39,15 @@ template <class From, class To, class Change>
     for (Index i = 0; i < length; ++i) to[i] = change(from[i], clipped);
   } else if (sizeof(From) < 4 && in == 3 && out == 1) {
     for (Index i = 0; i < length; ++i) to[i] = change(from[3 * i], clipped);
+  } else if (std::is_integral_v<To> && in == 1) {
+    // Rounding costs more than the scattered stores, so it is done apart from them, in vectors.
+    std::array<To, 256> block;
+    for (Index first = 0; first < length; first += std::ssize(block)) {
+      const Index count = std::min(std::ssize(block), length - first);
+      for (Index i = 0; i < count; ++i) block[i] = change(from[first + i], clipped);
+#pragma GCC unroll 4
+      for (Index i = 0; i < count; ++i) to[(first + i) * out] = block[i];
+    }
   } else {
     for (Index i = 0; i < length; ++i) to[i * out] = change(from[i * in], clipped);
   }

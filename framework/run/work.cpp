@@ -152,12 +152,13 @@ class OnDemandPiece final : public Piece {
         tasks.begin();
     const Box box = Box(region).set('c', 0, tasks[task].domain.size('c'));
     const Box& made = box.axes[0] == 'c' ? region : box;
+    // A chain of any length takes turns between two buffers, which stay in the cache.
+    Workspace& other = workspace.partner();
+    const Workspace::Mark mark = other.mark();
+    const std::vector<sigloom_view> inputs = gather_inputs(step_, task, made, inputs_, other);
     const AnyView view = fresh_view(made, step_.outputs[0].planes[plane].type, workspace);
-    // What the inputs took is free again afterwards, so a long chain stays in the cache.
-    const Workspace::Mark mark = workspace.mark();
-    const std::vector<sigloom_view> inputs = gather_inputs(step_, task, made, inputs_, workspace);
-    call_kernel(step_, task, made, inputs, {view}, workspace, nullptr);
-    workspace.rewind(mark);
+    call_kernel(step_, task, made, inputs, {view}, other, nullptr);
+    other.rewind(mark);
     return view.crop(region);
   }
 

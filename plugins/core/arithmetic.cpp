@@ -1,4 +1,5 @@
 #include "core/ops.hpp"
+#include "core/wide.hpp"
 
 namespace sigloom::core {
 namespace {
@@ -32,11 +33,13 @@ void combine_tile(const Tile& tile, std::optional<double> number) {
   const View<const Sample> right =
       number ? View<const Sample>(&constant, Box()) : tile.input<Sample>(1);
   Index zeros = 0;
+  const auto with_one = widened([](auto... row) { return combine<operation, 0>(row...); });
+  const auto with_each = widened([](auto... row) { return combine<operation, 1>(row...); });
   const auto row = [&](const View<Sample>& to, const View<const Sample>& a,
                        const View<const Sample>& b) {
     const Index length = to.box.shape[0];
-    zeros += b.box.shape[0] == 1 ? combine<operation, 0>(length, to.data, a.data, b.data)
-                                 : combine<operation, 1>(length, to.data, a.data, b.data);
+    zeros += b.box.shape[0] == 1 ? with_one(length, to.data, a.data, b.data)
+                                 : with_each(length, to.data, a.data, b.data);
   };
   for_each_slice(out.box.rank == 0 ? "x" : row_axis(out.box), row, out, tile.input<Sample>(),
                  right);

@@ -2,6 +2,7 @@
 #include <cmath>
 
 #include "core/ops.hpp"
+#include "core/wide.hpp"
 
 namespace sigloom::core {
 namespace {
@@ -18,8 +19,8 @@ void plan_part(Plan& plan, bool keeps_units, Function function) {
       const auto row = [function](Index length, Real* __restrict out, const auto* in) {
         for (Index i = 0; i < length; ++i) out[i] = function(in[i]);
       };
-      if (complex) return for_each_row(row, tile.output<Real>(), tile.input<std::complex<Real>>());
-      for_each_row(row, tile.output<Real>(), tile.input<Real>());
+      if (complex) return for_each_row(widened(row), tile.output<Real>(), tile.input<std::complex<Real>>());
+      for_each_row(widened(row), tile.output<Real>(), tile.input<Real>());
     });
   });
 }
@@ -75,7 +76,7 @@ void plan_clamp(Plan& plan) {
                            Index length, Real* __restrict out, const Real* in) {
         for (Index i = 0; i < length; ++i) out[i] = std::min(std::max(in[i], bottom), top);
       };
-      for_each_row(row, tile.output<Real>(), tile.input<Real>());
+      for_each_row(widened(row), tile.output<Real>(), tile.input<Real>());
     });
   });
 }
