@@ -48,7 +48,7 @@ class SequenceInput final : public Input {
     const std::unique_ptr<FileReader> first = open(files[0]);
     format = choose_reader(call.step(), files[0], registry).name;
     dataset = frame_ = first->dataset();
-    reserved = first->call().reserved * call.context().settings().threads;
+    reserved = first->call().reserved.for_each_of(call.context().settings().threads);
     for (Plane& plane : dataset.planes) {
       if (plane.box.has('t') || plane.type == Type::bytes || dataset.kind != "array") {
         fail(quote(files[0]), " is no frame, slice or volume, so it cannot be part of a sequence; ",

@@ -27,7 +27,7 @@ class Input {
   Dataset dataset;
   std::string format;
   std::vector<std::string> files;
-  Index reserved = 0;
+  Reserved reserved;
   /// All the samples, if they are in memory already.
   std::shared_ptr<const Piece> held;
 };

@@ -136,7 +136,7 @@ class SequenceOutput final : public StagedOutput {
     for (size_t i = 0; i < given.planes.size(); ++i) {
       dataset.planes[i].type = first->dataset().planes[i].type;
     }
-    reserved = first->call().reserved * call.context().settings().threads;
+    reserved = first->call().reserved.for_each_of(call.context().settings().threads);
     takes_open_length = takes_parts = true;
   }
 

@@ -30,7 +30,7 @@ class Output {
   std::vector<std::optional<Limits>> limits;
   std::atomic<Index> clipped = 0;
   Index granule = 1;
-  Index reserved = 0;
+  Reserved reserved;
   bool takes_open_length = false;
   bool takes_parts = false;
 };

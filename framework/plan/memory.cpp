@@ -110,7 +110,7 @@ Wishes wishes_of(const Steps& steps, const Stage& stage) {
   const Step* culprit = &steps[stage.members[0].step];
   Index most = 0;
   for (const Member& member : stage.members) {
-    Index bytes = steps[member.step].reserved();
+    Index bytes = steps[member.step].reserved().bytes;
     for (const Tiling& tiling : member.tilings) bytes = std::max(bytes, tiling.bytes);
     for (size_t port = 0; port < member.routes.size(); ++port) {
       if (member.routes[port] != Route::slabs && !steps[member.step].input) continue;
@@ -158,32 +158,56 @@ Index memory_of(const Step& step, const Member& member, const Stage& stage) {
   return bytes;
 }
 
-/// Returns the stage's peak, with what steps reserve and what is kept whole.
-Index fit_stage(const Steps& steps, Stage& stage, Index reserved, Index kept) {
-  const Index fixed = reserved + kept;
-  const Settings& settings = steps[0].context().settings();
-  const Index room = settings.memory - fixed;
-  const Index comfortable = std::max(384 * mebibyte - reserved, 64 * mebibyte);
+/// What slabs may take where memory is plenty.
+Index comfortable(const Reserved& reserved) {
+  return std::max(384 * mebibyte - reserved.steady, 64 * mebibyte);
+}
+
+void thin(Stage& stage, const Wishes& wishes) {
+  const Index thinner = stage.thickness * 3 / 4;
+  const Index unit = thinner >= wishes.unit ? wishes.unit : 1;
+  stage.thickness = std::max<Index>(thinner / unit * unit, 1);
+}
+
+/// Sets the thickness, and returns whether slabs must go one at a time. `room` is what the budget
+/// leaves beside what is kept whole.
+bool choose_thickness(const Steps& steps, Stage& stage, const Reserved& reserved, Index room) {
+  const Index tile = steps[0].context().settings().tile;
   const Wishes wishes = wishes_of(steps, stage);
-  stage.thickness =
-      settings.tile > 0 ? std::min(wishes.thickness, settings.tile) : wishes.thickness;
+  stage.thickness = tile > 0 ? std::min(wishes.thickness, tile) : wishes.thickness;
   Index slabs = slab_memory(steps, stage, 2);
   while (stage.thickness > 1 &&
-         (slabs > room / 4 * 3 || (slabs > comfortable && stage.thickness > wishes.least))) {
-    const Index thinner = stage.thickness * 3 / 4;
-    const Index unit = thinner >= wishes.unit ? wishes.unit : 1;
-    stage.thickness = std::max<Index>(thinner / unit * unit, 1);
+         (slabs > std::min((room - reserved.steady) / 4 * 3, (room - reserved.bytes) / 8 * 7) ||
+          (slabs > comfortable(reserved) && stage.thickness > wishes.least))) {
+    thin(stage, wishes);
     slabs = slab_memory(steps, stage, 2);
   }
+  const Index ceiling = 416 * mebibyte - reserved.steady;
+  if (slabs <= ceiling) return false;
+  const Index chosen = stage.thickness;
+  for (; stage.thickness >= std::max<Index>(wishes.least / 2, 2); thin(stage, wishes)) {
+    if (slab_memory(steps, stage, 1) <= ceiling) return true;
+  }
+  stage.thickness = chosen;
+  return false;
+}
+
+/// Returns the stage's peak, with what steps reserve and what is kept whole.
+Index fit_stage(const Steps& steps, Stage& stage, const Reserved& reserved, Index kept) {
+  const Index fixed = reserved.bytes + kept;
+  const Settings& settings = steps[0].context().settings();
+  const Index room = settings.memory - fixed;
+  const bool singly = choose_thickness(steps, stage, reserved, settings.memory - kept);
   const Index tile = std::max<Index>(choose_tilings(steps, stage), 1);
 
-  stage.slabs_in_flight = settings.threads == 1 ? 1 : std::min(settings.threads + 1, 16);
-  const Index allowance = std::min(std::max(slabs, comfortable), room - settings.threads * tile);
+  stage.slabs_in_flight = singly || settings.threads == 1 ? 1 : std::min(settings.threads + 1, 16);
+  const Index allowance = std::min(std::max(slab_memory(steps, stage, 2), comfortable(reserved)),
+                                   room - settings.threads * tile);
   while (stage.slabs_in_flight > 1 &&
          slab_memory(steps, stage, stage.slabs_in_flight) > allowance) {
     --stage.slabs_in_flight;
   }
-  slabs = slab_memory(steps, stage, stage.slabs_in_flight);
+  const Index slabs = slab_memory(steps, stage, stage.slabs_in_flight);
   stage.lanes = std::min<Index>(settings.threads, (room - slabs) / tile);
   if (stage.lanes < 1) refuse_stage(steps, stage, fixed + slabs + tile);
 
@@ -220,8 +244,8 @@ Span kept_span(const Step& step, const Member& member, size_t port) {
 MemoryPlan fit(const Steps& steps, std::vector<Stage>& stages, Index held) {
   MemoryPlan plan;
   const Index budget = steps[0].context().settings().memory;
-  Index reserved = 0;
-  for (const Step& step : steps) reserved += step.reserved();
+  Reserved reserved;
+  for (const Step& step : steps) reserved = reserved + step.reserved();
   std::map<Stream, Index> in_memory;
   for (size_t s = 0; s < stages.size(); ++s) {
     std::erase_if(in_memory,
@@ -234,7 +258,7 @@ MemoryPlan fit(const Steps& steps, std::vector<Stage>& stages, Index held) {
         if (member.routes[port] != Route::kept) continue;
         const Storage& storage = *member.storages[port];
         const Index bytes = storage.bytes(kept_span(step, member, port));
-        if (total + bytes <= (budget - reserved) / 2 || storage.has_text()) {
+        if (total + bytes <= (budget - reserved.bytes) / 2 || storage.has_text()) {
           total += in_memory[{member.step, port}] = bytes;
         } else {
           plan.on_disk.insert({member.step, port});

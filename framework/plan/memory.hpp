@@ -19,10 +19,12 @@ struct MemoryPlan {
 /// - Kept streams stay in memory while together they take at most half the budget.
 /// - Slabs hold some megabytes, or four times the halos of both sides, or what an op prefers.
 /// - They are thinned to keep the stage under 384 MiB with what steps reserve, but not below twice
-/// the halos; and further only
-///   to meet the budget.
+///   the halos; and further only to meet the budget.
+/// - If that is still over 416 MiB, as with a hungry encoder, and single slabs no thinner than the
+///   halos would fit there, they go one at a time.
 /// - Thickness and tiles fix the rounding of results, so the thread count never enters into them.
-///   It decides only how many slabs and tiles are in work at once.
+///   It decides only how many slabs and tiles are in work at once. The one exception is a budget
+///   that what steps reserve for each thread would otherwise break.
 MemoryPlan fit(const Steps& steps, std::vector<Stage>& stages, Index held);
 
 /// The slices that a kept output of `member` holds.

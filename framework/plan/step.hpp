@@ -55,8 +55,9 @@ struct Step {
   Context& context() const { return call->context(); }
   const std::vector<DeclaredTask>& tasks() const { return call->tasks; }
   Span everything() const { return {0, context().actual(slices)}; }
-  Index reserved() const {
-    return call->reserved + (input ? input->reserved : 0) + (output ? output->reserved : 0);
+  Reserved reserved() const {
+    return call->reserved + (input ? input->reserved : Reserved()) +
+           (output ? output->reserved : Reserved());
   }
 };
 

@@ -62,7 +62,7 @@ class Workspace : public sigloom_arena {
   /// Takes back all that was handed out since `mark`.
   void rewind(Mark mark) { std::tie(current_, used_) = mark; }
 
- /// A second workspace, whose partner is this one.
+  /// A second workspace, whose partner is this one.
   Workspace& partner();
 
  private:

@@ -18,6 +18,18 @@ struct sigloom_step {};
 
 namespace sigloom::framework {
 
+/// Memory that is held throughout a run.
+struct Reserved {
+  Index bytes = 0;
+  /// The part declared before asking for the thread count, which so cannot depend on it.
+  Index steady = 0;
+
+  Reserved operator+(const Reserved& other) const {
+    return {bytes + other.bytes, steady + other.steady};
+  }
+  Reserved for_each_of(int threads) const { return {bytes * threads, steady}; }
+};
+
 const sigloom_host& host_table();
 
 /// `sigloom_task`, owned. After planning, `granule` is 0 for every axis that cannot be cut.
@@ -89,7 +101,8 @@ class Call : public sigloom_step {
   std::vector<DeclaredTask> tasks;
   std::vector<std::int32_t> tally_rules;
   std::vector<std::string> other_files;
-  Index reserved = 0;
+  Reserved reserved;
+  std::atomic<bool> knows_threads = false;
   Index granule = 1;
   Index planned_memory = 0;  // for reports
 

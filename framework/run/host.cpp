@@ -65,9 +65,10 @@ void add_task(Call& call, const sigloom_task& raw) {
 
 void reserve(Call& call, std::uint64_t bytes) {
   const Index budget = call.context().settings().memory;
-  call.reserved += static_cast<Index>(std::min<std::uint64_t>(bytes, 1ULL << 60));
-  if (call.reserved <= budget) return;
-  fail("it needs ", describe_bytes(call.reserved), " at once, but the memory budget is ",
+  call.reserved.bytes += static_cast<Index>(std::min<std::uint64_t>(bytes, 1ULL << 60));
+  if (!call.knows_threads) call.reserved.steady = call.reserved.bytes;
+  if (call.reserved.bytes <= budget) return;
+  fail("it needs ", describe_bytes(call.reserved.bytes), " at once, but the memory budget is ",
        describe_bytes(budget), "; raise --memory");
 }
 
@@ -91,7 +92,11 @@ constexpr sigloom_host table{
           guarded(step, [&](Call& call) { call.report(value->key, Value(*value)); });
         },
     .cancelled = [](sigloom_step* step) { return call_of(step).context().stopped() ? 1 : 0; },
-    .concurrency = [](sigloom_step* step) { return call_of(step).context().settings().threads; },
+    .concurrency =
+        [](sigloom_step* step) {
+          call_of(step).knows_threads = true;
+          return call_of(step).context().settings().threads;
+        },
     .parallel_for =
         [](sigloom_step* step, Index count, int (*body)(void*, Index), void* user) {
           return guarded(step, [&](Call& call) { run_loop(call, count, body, user); });

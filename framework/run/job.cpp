@@ -25,7 +25,7 @@ StepReport report_on(const Step& step) {
   report.seconds = step.call->seconds();
   report.results = step.call->results();
   report.warnings = step.call->warnings();
-  report.memory = step.reserved() + step.call->planned_memory;
+  report.memory = step.reserved().bytes + step.call->planned_memory;
   for (size_t port = 0; port < step.outputs.size(); ++port) {
     if (step.outputs[port].planes.empty()) continue;
     report.outputs.emplace_back(step.checked.op->outputs[port]->name, step.outputs[port]);

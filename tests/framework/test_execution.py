@@ -241,6 +241,18 @@ def test_defaults_follow_the_control_group(files):
     assert (report["threads"], report["memory"]["budget"]) == (1, 2**27)
 
 
+def test_buffers_for_each_thread_do_not_change_the_slabs():
+    words = ["generate", "pattern=clip", "size=[40,512,512]", "type=float32", "sliding.denoise"]
+    words += ["sigma=5", "step=[4,8,8]", "write", "chunks=[8,512,512]", "--trace", "trace.json"]
+    slabs = []
+    for threads in (1, 24):
+        sigloom("apply", "none", "a.zarr", *words, "--threads", threads)
+        events = json.loads(Path("trace.json").read_text())["traceEvents"]
+        found = [e["args"] for e in events if e["name"] == "sliding.denoise" and "args" in e]
+        slabs.append(sorted(slab["count"] for slab in found))
+    assert slabs[0] == slabs[1] != []
+
+
 def test_an_affinity_of_one_core_means_one_thread():
     core = {min(os.sched_getaffinity(0))}
     words = ["apply", "none", "a.npy", "generate", "size=[3000,2000]", "--trace", "trace.json"]

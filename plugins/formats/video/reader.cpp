@@ -47,7 +47,8 @@ class VideoReader final : public Reader {
     if (floating || format_for(clip_) == AV_PIX_FMT_NONE) {
       fail("the pixel format ", av_get_pix_fmt_name(format_), " is not supported");
     }
-    file.host().reserve((frames_held + decoder_.threads()) * clip_.frame_bytes());
+    file.host().reserve(frames_held * clip_.frame_bytes());
+    file.host().reserve(decoder_.threads() * clip_.frame_bytes());
     read_tags(decoder_.container(), decoder_.stream(), clip_, dataset.metadata);
     const FrameIndex& index = decoder_.make_index();
     clip_.frames = index.count;
