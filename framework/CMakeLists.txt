@@ -26,6 +26,12 @@ target_precompile_headers(sigloom_framework REUSE_FROM sigloom_precompiled)
 set_source_files_properties(run/convert.cpp PROPERTIES
   COMPILE_OPTIONS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
 
+# TBB's flow graph casts a task after destroying it, which UndefinedBehaviorSanitizer reports.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=")
+  set_source_files_properties(run/flow.cpp PROPERTIES
+    COMPILE_OPTIONS -fno-sanitize=vptr SKIP_PRECOMPILE_HEADERS ON)
+endif()
+
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_library(sigloom_commands OBJECT ${sources})
 target_link_libraries(sigloom_commands PUBLIC sigloom_framework CLI11::CLI11)

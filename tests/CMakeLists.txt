@@ -11,6 +11,13 @@ else()
 endif()
 set(environment SIGLOOM_BUILD=${PROJECT_BINARY_DIR} PYTHONDONTWRITEBYTECODE=1)
 
+# Python can load a sanitised module only with the sanitiser's library first.
+if(CMAKE_CXX_FLAGS MATCHES "-fsanitize=address")
+  execute_process(COMMAND ${CMAKE_CXX_COMPILER} -print-file-name=libasan.so
+    OUTPUT_VARIABLE sanitizer OUTPUT_STRIP_TRAILING_WHITESPACE)
+  set(python_environment LD_PRELOAD=${sanitizer}:libstdc++.so.6 LSAN_OPTIONS=detect_leaks=0)
+endif()
+
 add_library(test_main STATIC support/catch_main.cpp)
 target_link_libraries(test_main PUBLIC Catch2::Catch2)
 target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/plugins)
@@ -29,7 +36,8 @@ foreach(folder IN LISTS folders)
   file(GLOB scripts ${folder}/test_*.py)
   if(scripts)
     add_test(NAME ${label}.py COMMAND ${venv}/bin/python -m pytest -q -rs ${scripts})
-    set_tests_properties(${label}.py PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
+    set_tests_properties(${label}.py PROPERTIES
+      ENVIRONMENT "${environment};${${name}_environment}" TIMEOUT 1800)
   endif()
 
   file(GLOB sources ${folder}/test_*.cpp)
@@ -53,3 +61,6 @@ file(GLOB fuzzers CONFIGURE_DEPENDS fuzz/*.cpp)
 add_library(fuzzers OBJECT EXCLUDE_FROM_ALL ${fuzzers})
 target_include_directories(fuzzers PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/plugins)
 target_link_libraries(fuzzers PRIVATE sigloom_framework)
+
+add_library(force_target MODULE support/force_target.cpp)
+target_link_libraries(force_target PRIVATE sigloom_highway)

@@ -35,10 +35,13 @@ ALONG_ANY_AXES = {
     "fresnel": pair(
         "fourier.fresnel", kind=["canonical", "invariant", "partial"], focus=[0.4, 1, 2.5]
     ),
+    "scaled": pair("fourier.scaled", scale=[1, 2, 3], signal_shift=[0, 0.7], centered=FLAG),
+    "kirchhoff": pair("fourier.kirchhoff", border=["periodic"], focus=[1, 2.5], distance=[300]),
     "convolve": pair("fourier.convolve", border=["periodic"], kernel=[[1, 5, 2], [3, -1]]),
     "wavelet": chain(
         "wavelet.forward", "wavelet.inverse", wavelet=["cs3", "cs8", "ds4", "cdf97", "haar"]
     ),
+    "daubechies": chain("wavelet.forward", "wavelet.inverse", wavelet=["db2", "db3", "db8"]),
     "triadic": chain("wavelet.forward factor=3", "wavelet.inverse", wavelet=["cs3", "cs4"]),
     "framelet": chain("framelet.forward", "framelet.inverse", frame=["cs2", "cs4", "ds3"]),
 }
@@ -64,7 +67,8 @@ def test_a_random_shape_comes_back_along_random_axes(name, seed):
     draw = random.Random(f"{name} {seed}")
     rank = draw.randint(1, 3)
     shape = [draw.randint(2, [1001, 70, 20][rank - 1]) for _ in range(rank)]
-    axes = "".join(sorted(draw.sample("zyx"[-rank:], draw.randint(1, rank)), reverse=True))
+    count = draw.randint(1, min(rank, 2) if name == "kirchhoff" else rank)
+    axes = "".join(sorted(draw.sample("zyx"[-rank:], count), reverse=True))
     data = np.random.default_rng(seed).normal(size=shape)
     there_and_back(draw, data, ALONG_ANY_AXES[name], f"axes={axes}")
 

@@ -10,7 +10,7 @@ pkg_check_modules(libraries REQUIRED IMPORTED_TARGET fmt libdeflate libhwy yaml-
 
 include_directories(${root}/sdk/include ${root}/plugins ${root}/framework ${root}/tests)
 add_compile_definitions(_GLIBCXX_ASSERTIONS HWY_COMPILE_ONLY_STATIC)
-add_compile_options(-g1 -ffunction-sections -fdata-sections
+add_compile_options(-O1 -g1 -ffunction-sections -fdata-sections
   -fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all)
 add_link_options(-fsanitize=fuzzer,address,undefined LINKER:--gc-sections)
 link_libraries(PkgConfig::libraries)

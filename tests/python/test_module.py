@@ -15,8 +15,6 @@ from scipy.ndimage import uniform_filter
 
 import harness
 
-if harness.SANITIZED:
-    pytest.skip("Python cannot load a sanitised module", allow_module_level=True)
 sys.path.insert(0, str(harness.BUILD / "python"))
 import sigloom
 
