@@ -66,7 +66,8 @@ void Ledger::drop_earlier_outputs() {
     const bool itself = full_path(jobs_.at(jobs_.writer_of(path).value()).input) == path;
     if (ours[index] && !itself) continue;
     throw Failure(Status::wrong, quote(jobs_.inputs()[index].path) +
-                                     " is both an input and an output; write to another folder");
+                                     " is both an input and an output; write to another folder, or "
+                                     "delete it if a batch that was killed has left it");
   }
   jobs_.drop(ours);
 }

@@ -19,7 +19,8 @@ void plan_part(Plan& plan, bool keeps_units, Function function) {
       const auto row = [function](Index length, Real* __restrict out, const auto* in) {
         for (Index i = 0; i < length; ++i) out[i] = function(in[i]);
       };
-      if (complex) return for_each_row(widened(row), tile.output<Real>(), tile.input<std::complex<Real>>());
+      if (complex)
+        return for_each_row(widened(row), tile.output<Real>(), tile.input<std::complex<Real>>());
       for_each_row(widened(row), tile.output<Real>(), tile.input<Real>());
     });
   });

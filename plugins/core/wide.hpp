@@ -6,7 +6,8 @@ namespace sigloom::core {
 
 #if defined(__x86_64__)
 template <class Loop, class... Arguments>
-[[gnu::target("avx2"), gnu::flatten]] auto call_with_avx2(const Loop& loop, Arguments... arguments) {
+[[gnu::target("avx2"), gnu::flatten]] auto call_with_avx2(const Loop& loop,
+                                                          Arguments... arguments) {
   return loop(arguments...);
 }
 #endif

@@ -60,7 +60,7 @@ void plan_erase(Plan& plan) {
         .fraction = band.is_low() && plan.flag("protect") ? 0 : plan.number("fraction"),
         .burst = plan.integer("burst"),
         .protected_above =
-            band.level == 1 && !band.is_low() ? plan.number("threshold", never) : never};
+            band.level == 1 && !band.is_low() ? plan.number("protect_above", never) : never};
     task.run_real([channel]<class Real>(const Tile& tile) { erase_tile<Real>(channel, tile); });
   });
   plan.finish([](const Tile& tile) {
@@ -83,7 +83,8 @@ Op erase_op() {
            integer("burst", "The coefficients in a packet, along rows").initial("1").range(1, 1e9),
            integer("seed", "The same seed loses the same packets").initial("0").at_least(0),
            flag("protect", "Never lose the low band"),
-           number("threshold", "Never lose a detail of the finest level that is larger than this")
+           number("protect_above",
+                  "Never lose a detail of the finest level that is larger than this")
                .at_least(0)},
       .plan = plan_erase};
 }

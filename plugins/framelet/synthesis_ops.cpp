@@ -62,7 +62,7 @@ Recovery recovery_for(const Plan& plan, const Plane& signal) {
   return {.projects = plan.is("method", "projection"),
           .iterations = plan.integer("iterations"),
           .tolerance = plan.number("tolerance"),
-          .smoothing = plan.number("smoothing"),
+          .smoothing = plan.number("regularization"),
           .lowest = range.first,
           .highest = range.second};
 }
@@ -129,7 +129,8 @@ Op recover_op() {
                   "small (projection)")
                .initial("1e-6")
                .range(0, 1),
-           number("smoothing", "How strongly cg pulls erased details to zero; 0 for least squares")
+           number("regularization",
+                  "How strongly cg pulls erased details to zero; 0 for least squares")
                .initial("0.001")
                .range(0, 1),
            number("range", "[lowest, highest] of the result; by default that of an integer source")

@@ -77,7 +77,7 @@ void Conventions::each_level(Index length,
     const auto support = static_cast<double>(entries);
     double divisor = norm == "mean" ? static_cast<double>(length) : 1;
     if (norm == "series") divisor = support;
-    if (norm == "ortho") divisor = std::sqrt(support);
+    if (norm == "unitary") divisor = std::sqrt(support);
     body(first, last, (is_complex() ? support : 1) / divisor);
   }
 }

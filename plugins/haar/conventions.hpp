@@ -10,7 +10,7 @@ inline constexpr Parameter order_parameter =
            "sequency unless given. Diagram order reverses the digits inside each packet, and is "
            "Kronecker order for Walsh");
 inline constexpr Parameter norm_parameter =
-    choice("norm", "none mean series ortho",
+    choice("norm", "none mean series unitary",
            "none unless given: plain sums. Or divided by the length; the factors of the series; "
            "or orthonormal");
 inline constexpr Parameter matrix_parameter =

@@ -30,9 +30,9 @@ std::vector<Complex> weights(const std::vector<double>& degrees) {
   }
   const double determinant = power * power - std::norm(skew);
   if (!(determinant > 1e-10 * count * count)) {
-    refuse("angle",
+    refuse("angles",
            "phase shifting needs at least three exposures with different shifts, such as "
-           "angle=[0,120,240]");
+           "angles=[0,120,240]");
   }
   for (Complex& phasor : phasors)
     phasor = (power * phasor - skew * std::conj(phasor)) / determinant;
@@ -54,7 +54,7 @@ char exposure_axis(const Plan& plan, const Box& frames) {
 }
 
 std::vector<double> shifts(const Plan& plan, Index length) {
-  if (plan.has("angle")) return plan.numbers("angle");
+  if (plan.has("angles")) return plan.numbers("angles");
   if (!plan.has("exposures") && (length < 3 || length > 4096)) {
     refuse("exposures", length < 3
                             ? concat("phase shifting needs at least three exposures, not ", length)
@@ -117,10 +117,10 @@ void check_phase_shift(const Values& parameters) {
     refuse("exposures",
            "phase shifting needs at least three exposures: two leave the twin image in");
   }
-  if (!parameters.has("angle")) return;
-  const Index count = std::ssize(weights(parameters.numbers("angle")));
+  if (!parameters.has("angles")) return;
+  const Index count = std::ssize(weights(parameters.numbers("angles")));
   if (parameters.integer("exposures", count) != count) {
-    refuse("exposures", "'angle' lists ", count, " exposures; leave 'exposures' out");
+    refuse("exposures", "'angles' lists ", count, " exposures; leave 'exposures' out");
   }
 }
 
@@ -140,7 +140,7 @@ Op phase_shift_op() {
       .inputs = {frames_port("The exposures")},
       .outputs = {frames_port("The complex field at the sensor")},
       .parameters =
-          {number("angle",
+          {number("angles",
                   "The reference's phase in each exposure; by default equal steps of one turn")
                .unit("degrees")
                .list(),

@@ -90,27 +90,25 @@ Op design_op() {
 }
 
 Op analyze_op() {
-  return {.name = "spline.analyze",
-          .help =
-              "Tabulate a kernel's frequency response and error kernel\n"
-              "Reports the prefilter's poles, the approximation order and its constants, the Riesz "
-              "bounds, the peak gain of a shift, and the error predicted for white noise and a "
-              "Markov process (in dB) and at an edge.",
-          .example = "spline.analyze kernel=opt3",
-          .inputs = {},
-          .outputs = {Port("table", "A row for each frequency", "table")},
-          .parameters = resample::join(
-              {kernel_parameters(),
-               {integer("size", "The number of frequencies").initial("401").range(2, 1e7),
-                number("limit", "The last frequency")
-                    .unit("cycles a sample")
-                    .initial("2")
-                    .range(0, 1000),
-                number("correlation", "Between neighbours in the Markov process")
-                    .initial("0.9")
-                    .range(0.01, 0.995)}}),
-          .check = check_kernel,
-          .plan = plan_analyze};
+  return {
+      .name = "spline.analyze",
+      .help =
+          "Tabulate a kernel's frequency response and error kernel\n"
+          "Reports the prefilter's poles, the approximation order and its constants, the Riesz "
+          "bounds, the peak gain of a shift, and the error predicted for white noise and a "
+          "Markov process (in dB) and at an edge.",
+      .example = "spline.analyze kernel=opt3",
+      .inputs = {},
+      .outputs = {Port("table", "A row for each frequency", "table")},
+      .parameters = resample::join(
+          {kernel_parameters(),
+           {integer("size", "The number of frequencies").initial("401").range(2, 1e7),
+            number("limit", "The last frequency").unit("cycles/sample").initial("2").range(0, 1000),
+            number("correlation", "Between neighbours in the Markov process")
+                .initial("0.9")
+                .range(0.01, 0.995)}}),
+      .check = check_kernel,
+      .plan = plan_analyze};
 }
 
 }  // namespace sigloom::spline

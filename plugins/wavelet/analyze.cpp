@@ -88,13 +88,13 @@ Op analyze_op() {
       .example = "wavelet.analyze wavelet=ds3 kind=functions",
       .inputs = {},
       .outputs = {Port("table", "A column for each analysis and synthesis band", "table")},
-      .parameters = {Parameter(wavelet_parameter).initial("cs3"),
+      .parameters = {Parameter(wavelet_parameter).initial("cdf97"),
                      Parameter(factor_parameter).initial("2"), update_parameter,
                      choice(
                          "kind", "response functions",
                          "Magnitudes by cycles a sample, or the continuous functions by position")
                          .initial("response"),
-                     integer("size", "The number of frequencies").initial("257").range(2, 1e5),
+                     integer("size", "The number of frequencies").initial("401").range(2, 1e5),
                      integer("levels", "The functions get factor^levels samples to the unit")
                          .initial("6")
                          .range(1, 8)},

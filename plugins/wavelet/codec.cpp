@@ -184,9 +184,11 @@ struct Trial {
     });
     Coefficients coefficients{components, preamble.layout(), Norms(bank, true)};
     const Index stream = limit - preamble_length(picture);
-    coefficients.stripes = preamble.stripes = stripe_count > 0 ? stripe_count : choose_stripes(coefficients, stream);
+    coefficients.stripes = preamble.stripes =
+        stripe_count > 0 ? stripe_count : choose_stripes(coefficients, stream);
     std::vector<Forest> stripes(preamble.stripes);
-    loop(preamble.stripes, [&](Index i) { stripes[i] = Forest(coefficients, static_cast<int>(i)); });
+    loop(preamble.stripes,
+         [&](Index i) { stripes[i] = Forest(coefficients, static_cast<int>(i)); });
     // Integers come back exactly long before steps of 1/8.
     const bool whole = std::ranges::all_of(picture.planes, is_integer, &Plane::source_type);
     preamble.scale = choose_scale(stripes, whole ? 0.125F : 1e-36F, stream, loop);

@@ -133,7 +133,10 @@ Op denoise_op() {
                   "rejective, or hard, drops the details below the threshold; soft also takes it "
                   "off the others")
                .initial("rejective"),
-           number("threshold", "In sigmas; by default 3 for hard and 1.5 for soft").at_least(0),
+           number("threshold", "In sigmas. auto suits the rule: 3 for hard, 1.5 for soft")
+               .words("auto")
+               .initial("auto")
+               .at_least(0),
            flag("invariant", "Average over every shift of the grid, which removes most ringing")
                .initial("true"),
            Parameter(wavelet_parameter).initial("cdf97"), levels_parameter,

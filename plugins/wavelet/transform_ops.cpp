@@ -145,7 +145,7 @@ Op forward_op() {
           "along each axis. There are five levels unless 'levels' says otherwise.",
       .example = "generate wavelet.forward wavelet=cs3 levels=3",
       .outputs = {Port("coefficients", "The subbands in Mallat's layout")},
-      .parameters = {Parameter(wavelet_parameter).initial("cs3"), levels_parameter,
+      .parameters = {Parameter(wavelet_parameter).initial("cdf97"), levels_parameter,
                      Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter},
       .check = check_wavelet,
       .plan = plan_forward};

@@ -93,13 +93,13 @@ def test_erasures_follow_the_seed_the_bursts_and_the_protection():
     assert (np.isnan(expand(image, f"{steps} seed=1")["bh1"]) != lost["bh1"]).any()
     packets = np.isnan(expand(image, f"{steps} burst=16")["bh1"]).reshape(-1, 16)
     assert set(packets.sum(1)) == {0, 16}
-    guarded = expand(image, f"{steps} protect=true threshold=0.5")
+    guarded = expand(image, f"{steps} protect=true protect_above=0.5")
     np.testing.assert_array_equal(guarded["low"], whole["low"])
     assert (np.isnan(guarded["bh1"]) == lost["bh1"] & (np.abs(whole["bh1"]) <= 0.5)).all()
 
 
 @pytest.mark.parametrize("design", ["frame=cs3", "frame=cs4 moments=3", "frame=cs4 kind=tight"])
-@pytest.mark.parametrize("method", ["cg smoothing=0", "projection"])
+@pytest.mark.parametrize("method", ["cg regularization=0", "projection"])
 def test_light_loss_is_recovered_exactly(design, method):
     image = RANDOM.random((24, 29))
     steps = f"framelet.forward {design} levels=2 framelet.erase fraction=0.05 protect=true"

@@ -54,7 +54,7 @@ def test_each_norm_scales_as_it_says():
     assert np.allclose(apply(f, "haar.spectrum norm=mean"), matrix @ f / 32)
     assert np.allclose(matrix.T @ apply(f, "haar.spectrum norm=series"), f)
     unit = matrix / np.linalg.norm(matrix, axis=1, keepdims=True)
-    assert np.allclose(apply(f, "haar.spectrum norm=ortho"), unit @ f)
+    assert np.allclose(apply(f, "haar.spectrum norm=unitary"), unit @ f)
 
 
 @pytest.mark.parametrize(
@@ -62,9 +62,9 @@ def test_each_norm_scales_as_it_says():
     [
         "order=diagram coding=sign",
         "basis=walsh",
-        "basis=walsh order=diagram norm=ortho",
+        "basis=walsh order=diagram norm=unitary",
         "norm=mean coding=sign",
-        "radix=4 norm=ortho order=diagram",
+        "radix=4 norm=unitary order=diagram",
         "basis=galois",
     ],
 )

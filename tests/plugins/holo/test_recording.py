@@ -48,7 +48,7 @@ def test_pixels_average_the_fringes_over_their_sensitive_part():
 )
 def test_phase_shifting_recovers_the_wave(degrees):
     wave = complex_noise(17, 20)
-    options = {} if degrees[1] * len(degrees) == 360 else {"angle": degrees}
+    options = {} if degrees[1] * len(degrees) == 360 else {"angles": degrees}
     assert (
         relative_error(apply(exposures(wave, degrees), "holo.phase_shift", **options), 2 * wave)
         < 1e-14
@@ -71,7 +71,7 @@ def test_an_object_returns_from_its_phase_shifted_hologram(method, focus, shape)
     assert relative_error(apply(scene, steps), scene) < 1e-11
 
 
-@pytest.mark.parametrize("option", ["exposures: 2", "angle: [0, 180]", "angle: [0, 90, 360]"])
+@pytest.mark.parametrize("option", ["exposures: 2", "angles: [0, 180]", "angles: [0, 90, 360]"])
 def test_check_refuses_fewer_than_three_exposures(tmp_path, option):
     pipeline = tmp_path / "pipeline.yaml"
     pipeline.write_text(

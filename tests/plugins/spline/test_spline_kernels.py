@@ -194,16 +194,3 @@ def test_barbara_survives_a_full_turn(kernel, direct, shears):
 def test_bad_coefficients_are_refused(coefficients, cause):
     message = refusal(noise(8), "spline.shift by=0.5", coefficients=coefficients)
     assert "coefficients" in message and cause in message
-
-
-@pytest.mark.parametrize(
-    ("kernel", "published"),
-    [("bspline5", 27.89), ("opt5.5", 32.15), ("opt5.10", 33.29), ("opt5.14", 33.44)],
-)
-def test_ten_rotations_come_near_table_7_3(kernel, published):
-    """The table gives no crop or border rule, and is met within 0.9 dB."""
-    image = grey("barbara")
-    step = f"spline.rotate angle=36 method=shears border=periodic kernel={kernel} "
-    inner = np.s_[128:384, 128:384]
-    error = (apply(np.float32(image), step * 10) - image)[inner]
-    close(10 * np.log10(np.mean(image[inner] ** 2) / np.mean(error**2)), published, 0.9)

@@ -20,7 +20,8 @@ std::string coded_file(const Box& box, const Design& design, int stripes, std::m
   Dataset picture(box, Type::uint8);
   picture.metadata.set("spacing.x", 0.25).set("unit.x", "mm");
   const Array<float> samples = random_samples(frame_box(picture.planes[0]), random);
-  const Coding coding{.designs = {design}, .levels = 3, .limit = payload_capacity(200), .stripes = stripes};
+  const Coding coding{
+      .designs = {design}, .levels = 3, .limit = payload_capacity(200), .stripes = stripes};
   return write_header(picture) +
          write_record(
              encode_frame(picture, {samples.view()}, coding, filterbank::serial_loop()).payload,
@@ -31,7 +32,8 @@ std::string coded_file(const Box& box, const Design& design, int stripes, std::m
 
 TEST_CASE("a mutated or shortened .slw file is noticed, and never crashes the decoder") {
   std::mt19937 random(GENERATE(1, 2));
-  for (const std::string& good : {coded_file(Box("yxc", {17, 22, 3}), {"cdf97", "", 2}, 2, random), coded_file(Box("zyx", {5, 9, 14}), {"cs3", "ds4", 3}, 1, random),
+  for (const std::string& good : {coded_file(Box("yxc", {17, 22, 3}), {"cdf97", "", 2}, 2, random),
+                                  coded_file(Box("zyx", {5, 9, 14}), {"cs3", "ds4", 3}, 1, random),
                                   coded_file(Box("x", {333}), {"db3", "", 2}, 4, random)}) {
     REQUIRE(decode_bytes(good));
     for (size_t length = 0; length < good.size(); ++length) {

@@ -91,11 +91,15 @@ def test_cropped_coefficients_are_inverted_only_with_their_levels():
 
 
 @pytest.mark.parametrize("shape", [(129, 255), (1, 7), (22, 155, 128), (1, 1)])
-@pytest.mark.parametrize(("suffix", "design"), [("npz", "factor=3"), ("h5", "update=ds3")])
+@pytest.mark.parametrize(
+    ("suffix", "design"), [("npz", "wavelet=cs3 factor=3"), ("h5", "wavelet=cs3 update=ds3")]
+)
 def test_saved_coefficients_invert_with_no_parameters(shape, suffix, design, tmp_path):
     image = RANDOM.integers(0, 256, shape, np.uint8)
     np.save(tmp_path / "in.npy", image)
-    sigloom("apply", tmp_path / "in.npy", tmp_path / f"c.{suffix}", "wavelet.forward", design)
+    sigloom(
+        "apply", tmp_path / "in.npy", tmp_path / f"c.{suffix}", "wavelet.forward", *design.split()
+    )
     back = apply(tmp_path / f"c.{suffix}", "wavelet.inverse")
     assert back.dtype == np.uint8
     np.testing.assert_array_equal(back, image)
