@@ -135,10 +135,34 @@ void rename_axes(Dataset& dataset, const Values& parameters) {
     dataset.metadata.erase("color");
 }
 
+/// Ops index every column of a table by the rows of the first.
+void require_equal_columns(const Dataset& dataset) {
+  if (dataset.kind != "table") return;
+  for (const Plane& column : dataset.planes) {
+    const Plane& first = dataset.planes[0];
+    if (column.box == first.box) continue;
+    fail("the columns of the table differ in length: ", quote(first.name), " is ",
+         first.box.describe(), ", but ", quote(column.name), " is ", column.box.describe());
+  }
+}
+
+/// NumPy names no axes, so a colour picture reads as a volume that is three samples wide.
+void warn_of_unnamed_colors(Call& call, const Input& input) {
+  if (input.format != "npy" || call.step().parameters.has("axes")) return;
+  const Box& box = input.dataset.planes[0].box;
+  if (box.names() != "zyx" && box.names() != "tzyx") return;
+  constexpr Index smallest_picture = 16;
+  if (box.size('x') != 3 && box.size('x') != 4) return;
+  if (std::min(box.size('z'), box.size('y')) < smallest_picture) return;
+  call.warn(concat("the array is taken as ", box.describe(), "; if its last axis holds colours, ",
+                   "give `read axes=", box.has('t') ? "tyxc" : "yxc", "`"));
+}
+
 std::unique_ptr<Input> open_array(const Call& call, const std::string& name) {
   const auto& arrays = call.context().settings().arrays;
   if (!arrays.contains(name)) refuse("path", "the calling program gave no array ", quote(name));
   auto input = std::make_unique<ArrayInput>(arrays.at(name));
+  require_equal_columns(input->dataset);
   rename_axes(input->dataset, call.step().parameters);
   input->hold();
   return input;
@@ -170,6 +194,8 @@ std::unique_ptr<Input> open_input(Call& call, Registry& registry) {
     std::unique_ptr<Input> input = is_sequence(path)
                                        ? std::make_unique<SequenceInput>(call, registry, path)
                                        : open_file(call, registry, path);
+    require_equal_columns(input->dataset);
+    warn_of_unnamed_colors(call, *input);
     rename_axes(input->dataset, call.step().parameters);
     return input;
   } catch (const Error& error) {

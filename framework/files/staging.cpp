@@ -117,6 +117,7 @@ Staging::Folder Staging::open_folder(const fs::path& parent) const {
     if (folder.lock < 0 && errno == EWOULDBLOCK) fail("another run is writing this output");
     if (folder.lock < 0 && errno != ENOENT) error.assign(errno, std::generic_category());
   }
+  if (folder.lock < 0 && !error) error.assign(ENOENT, std::generic_category());
   if (folder.lock < 0) fail("cannot write in ", quote(parent.string()), ": ", error.message());
   if (!fresh) {
     for (const fs::path& stale : contents(folder.path)) fs::remove_all(stale, error);

@@ -162,3 +162,26 @@ def test_progress_shows_on_a_terminal_only():
     assert "frames" in line
     assert "left" in line
     assert not sigloom("apply", "none", "a.y4m", "generate", "size=[4000,4000]").stderr
+
+
+@pytest.mark.parametrize("rows", [1, 5, 600])
+def test_a_table_with_unequal_columns_is_refused_when_it_is_opened(rows):
+    Path("a.csv").write_text("a,b\n" + "1,2\n" * 6)
+    sigloom("apply", "a.csv", "a.npz")
+    np.savez("b.npz", **dict(np.load("a.npz")) | {"b": np.zeros(rows)})
+    for words in (["info", "b.npz"], ["apply", "b.npz", "b.csv"]):
+        assert f"'a' is 6 (x), but 'b' is {rows} (x)" in sigloom(*words, status=1).stderr
+
+
+def test_an_array_that_looks_like_a_colour_picture_is_announced():
+    np.save("a.npy", np.zeros((20, 30, 3)))
+    assert sigloom("apply", "a.npy", "b.npy").stderr.count("read axes=yxc") == 1
+    assert not sigloom("apply", "a.npy", "b.npy", "read", "axes=zyx").stderr
+    np.save("a.npy", np.zeros((3, 20, 30)))
+    assert not sigloom("apply", "a.npy", "b.npy").stderr
+
+
+def test_a_folder_that_takes_no_files_is_named_with_a_cause():
+    message = sigloom("apply", "none", "/proc/a.npy", "generate", status=1).stderr
+    assert "cannot write in '/proc'" in message
+    assert "Success" not in message

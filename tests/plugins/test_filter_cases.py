@@ -128,19 +128,15 @@ def test_filters_keep_the_world_position(tmp_path, steps):
 
 
 @pytest.mark.parametrize(
-    ("steps", "cause"),
-    [
-        ("generate size=[6,8,8] spline.shift by={}", "differ in length"),
-        ("read path={} lpa.smooth positions=y", "one value for each position"),
-    ],
+    "steps", ["generate size=[6,8,8] spline.shift by={}", "read path={} lpa.smooth positions=y"]
 )
-def test_a_table_with_columns_of_unequal_length_is_refused(tmp_path, steps, cause):
+def test_a_table_with_columns_of_unequal_length_is_refused(tmp_path, steps):
     (tmp_path / "a.csv").write_text("y,x\n" + "".join(f"{i},1\n" for i in range(6)))
     sigloom("apply", tmp_path / "a.csv", tmp_path / "a.npz")
     table = dict(np.load(tmp_path / "a.npz"))
     np.savez(tmp_path / "a.npz", **table | {"y": table["y"][:1]})
     words = steps.format(tmp_path / "a.npz").split()
-    assert cause in sigloom("apply", "none", "none", *words, status=2).stderr
+    assert "differ in length" in sigloom("apply", "none", "none", *words, status=1).stderr
 
 
 @pytest.mark.skipif(SANITIZED, reason="the sanitiser holds on to freed memory")

@@ -136,6 +136,12 @@ def test_a_wrong_array_raises(data):
         sigloom.ops.sliding.denoise(data)
 
 
+def test_a_table_with_unequal_columns_raises():
+    table = sigloom.Dataset({"a": np.zeros(6), "b": np.zeros(2)}, kind="table")
+    with pytest.raises(sigloom.RunError, match="differ in length"):
+        sigloom.ops.stats(table)
+
+
 def test_other_threads_run_meanwhile_and_can_interrupt():
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     threading.Timer(0.3, os.kill, (os.getpid(), signal.SIGINT)).start()

@@ -34,17 +34,25 @@ class Dataset:
 
     def __init__(
         self,
-        data: ArrayLike | Mapping[str, Plane],
+        data: ArrayLike | Mapping[str, Plane | ArrayLike],
         axes: str | None = None,
         metadata: Mapping[str, Any] | None = None,
         kind: str = "array",
     ) -> None:
-        self.planes: dict[str, Plane] = (
-            dict(data) if isinstance(data, Mapping) else {"data": Plane(_as_array(data), axes)}
-        )
+        named = data if isinstance(data, Mapping) else {"data": data}
+        self.planes: dict[str, Plane] = {
+            name: plane if isinstance(plane, Plane) else Plane(_as_array(plane), axes)
+            for name, plane in named.items()
+        }
         self.metadata: Metadata = dict(metadata or {})
         self.kind = kind
-        if axes and "c" in axes and metadata is None and self.array.ndim == len(axes):
+        if (
+            axes
+            and "c" in axes
+            and metadata is None
+            and len(named) == 1
+            and self.array.ndim == len(axes)
+        ):
             channels = self.array.shape[axes.index("c")]
             if channels in (3, 4):
                 self.metadata = {"color.model": "rgb", "color.alpha": channels - 3}
