@@ -108,9 +108,10 @@ void take_words(const CLI::App& app, const Command& command, Options& options) {
     if (!literal && word == "--") {
       literal = true;
     } else if (!literal && word.size() > 1 && word[0] == '-') {
+      const std::string hint = suggest(word.substr(0, word.find('=')), option_names(app));
       throw Failure(Status::wrong,
-                    concat("unknown option ", quote(word),
-                           suggest(word.substr(0, word.find('=')), option_names(app))));
+                    concat("unknown option ", quote(word), hint,
+                           hint.ends_with('?') ? "" : "; parameters are written name=value"));
     } else {
       options.words.push_back(word);
     }

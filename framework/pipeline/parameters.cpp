@@ -55,6 +55,19 @@ std::optional<double> in_metres(double amount, std::string_view unit) {
   return std::nullopt;
 }
 
+/// For the ways in which other programs spell ranges and sizes.
+std::string list_advice(std::string_view text) {
+  if (text.starts_with(':') || text.ends_with(':') || text.find("::") != std::string_view::npos) {
+    return "; a range needs both ends, as in 0:10";
+  }
+  if (text.starts_with('[') && !text.ends_with(']')) {
+    return "; write a list without spaces, or quote it";
+  }
+  const bool is_size = text.find('x') != std::string_view::npos &&
+                       text.find_first_not_of("0123456789x") == std::string_view::npos;
+  return is_size ? "; write a list, outermost axis first: [height,width]" : "";
+}
+
 [[noreturn]] void reject(const std::string& text, const sigloom_parameter& declaration) {
   std::string hint = suggest(text, words_of(declaration));
   if (!hint.ends_with('?')) hint.clear();
@@ -64,12 +77,19 @@ std::optional<double> in_metres(double amount, std::string_view unit) {
     hint = has(declaration, SIGLOOM_PARAMETER_LIST) ? concat("; write a list as [", text, "]")
                                                     : "; write decimals with a point";
   }
+  if (has(declaration, SIGLOOM_PARAMETER_LIST) && declaration.kind != SIGLOOM_PARAMETER_CHOICE) {
+    if (const std::string advice = list_advice(text); !advice.empty()) hint = advice;
+  }
   fail("'", declaration.name, "' takes ", describe_type(declaration), ", not ", quote(text), hint);
 }
 
 double parse_number(const std::string& text, const sigloom_parameter& declaration) {
   std::string_view rest = text;
   std::optional<double> value = take_number(rest);
+  if (value && declaration.kind == SIGLOOM_PARAMETER_NUMBER && rest.starts_with('/')) {
+    rest.remove_prefix(1);
+    *value /= take_number(rest).value_or(NAN);
+  }
   if (value && declaration.kind == SIGLOOM_PARAMETER_LENGTH) {
     value = in_metres(*value, rest);
   } else if (!rest.empty()) {

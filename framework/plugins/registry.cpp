@@ -119,7 +119,12 @@ std::string Registry::explain_missing_op(const std::string& name) {
   }
   std::vector<std::string> names;
   for (const sigloom_op* op : all_ops()) names.emplace_back(op->name);
-  const std::string hint = suggest(name, names);
+  std::vector<std::string> namesakes;
+  for (const std::string& known : names) {
+    if (known.ends_with("." + name)) namesakes.push_back(quote(known));
+  }
+  std::string hint = suggest(name, names);
+  if (namesakes.size() > 1) hint = concat("; did you mean ", join(namesakes, " or "), "?");
   return concat("unknown op ", quote(name), hint.ends_with('?') ? hint : "; see 'sigloom ops'");
 }
 

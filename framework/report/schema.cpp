@@ -42,7 +42,8 @@ Json item_forms(const sigloom_parameter& parameter) {
     // YAML 1.1 reads 1e-6 as a text.
     const char* const unit =
         parameter.kind == SIGLOOM_PARAMETER_LENGTH ? " *([kcmunp\u00b5\u03bc]?m)?" : "";
-    const std::string one = concat("[-+]?[0-9.]+([eE][-+]?[0-9]+)?", unit);
+    const char* const divisor = parameter.kind == SIGLOOM_PARAMETER_NUMBER ? "(/[0-9.]+)?" : "";
+    const std::string one = concat("[-+]?[0-9.]+([eE][-+]?[0-9]+)?", divisor, unit);
     const bool listed = (parameter.flags & SIGLOOM_PARAMETER_LIST) != 0;
     forms.push_back(matching(concat("^", one, listed ? "(:" + one + "){0,2}" : "", "$")));
   }
