@@ -1,8 +1,7 @@
-#include <libexif/exif-data.h>
-
 #include <sigloom/array.hpp>
 
 #include "common/files/arrays.hpp"
+#include "common/files/exif.hpp"
 #include "common/files/picture.hpp"
 #include "formats/jpeg/format.hpp"
 #include "formats/jpeg/library.hpp"
@@ -10,35 +9,12 @@
 namespace sigloom::jpeg {
 namespace {
 
-/// 1 to 8, as EXIF numbers them; 1 is upright.
 int orientation_of(const jpeg_decompress_struct& codec) {
   for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
-    if (marker->data_length < 6 || std::memcmp(marker->data, "Exif", 4) != 0) continue;
-    const std::unique_ptr<ExifData, void (*)(ExifData*)> exif(
-        exif_data_new_from_data(marker->data, marker->data_length), exif_data_unref);
-    const ExifEntry* const entry =
-        exif ? exif_content_get_entry(exif->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION) : nullptr;
-    if (entry == nullptr || entry->format != EXIF_FORMAT_SHORT || entry->size < 2) continue;
-    const int value = exif_get_short(entry->data, exif_data_get_byte_order(exif.get()));
-    if (value >= 1 && value <= 8) return value;
+    const std::string_view block(reinterpret_cast<const char*>(marker->data), marker->data_length);
+    if (block.starts_with(files::exif_mark)) return files::exif_orientation(block);
   }
   return 1;
-}
-
-/// The stored picture, yxc, as it is meant to be seen.
-View<JSAMPLE> upright(View<JSAMPLE> view, int orientation) {
-  if (orientation >= 5) {
-    std::swap(view.box.shape[0], view.box.shape[1]);
-    std::swap(view.stride[0], view.stride[1]);
-  }
-  const auto flip = [&view](int axis) {
-    view.data += (view.box.shape[axis] - 1) * view.stride[axis];
-    view.stride[axis] = -view.stride[axis];
-  };
-  const int turn = (orientation - 1) % 4;
-  if (turn >= 2) flip(0);
-  if (turn == 1 || turn == 2) flip(1);
-  return view;
 }
 
 class JpegReader final : public Reader {
@@ -47,7 +23,7 @@ class JpegReader final : public Reader {
     jpeg_decompress_struct& codec = restart();
     orientation_ = orientation_of(codec);
     stored_ = Box("yxc", {codec.image_height, codec.image_width, codec.num_components});
-    const bool turned = orientation_ >= 5;
+    const bool turned = files::is_turned(orientation_);
     const Index channels = codec.num_components;
     if (channels != 1 && channels != 3 && channels != 4) {
       fail("a JPEG of ", channels, " components is not supported");
@@ -81,7 +57,7 @@ class JpegReader final : public Reader {
       whole_ = Array<JSAMPLE>(stored_);
       decode(0, stored_.shape[0], whole_.data);
     }
-    files::copy_samples(upright(whole_, orientation_), target);
+    files::copy_samples(files::upright<JSAMPLE>(whole_, orientation_), target);
     return slab.count();
   }
 

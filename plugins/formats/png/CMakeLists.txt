@@ -1,2 +1,3 @@
 find_package(PNG REQUIRED)
-sigloom_bundled_plugin(png LIBRARIES common_files PNG::PNG EXTENSIONS png)
+pkg_check_modules(libexif REQUIRED IMPORTED_TARGET libexif)
+sigloom_bundled_plugin(png LIBRARIES common_files PNG::PNG PkgConfig::libexif EXTENSIONS png)

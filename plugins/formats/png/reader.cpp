@@ -1,6 +1,7 @@
 #include <png.h>
 
 #include "common/files/arrays.hpp"
+#include "common/files/exif.hpp"
 #include "common/files/io.hpp"
 #include "common/files/picture.hpp"
 #include "formats/png/format.hpp"
@@ -18,9 +19,15 @@ class Decoder {
         fail("the file is truncated");
       }
     });
-    png_set_user_limits(png(), 1 << 24, PNG_UINT_31_MAX);
+    png_set_user_limits(png(), PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     png_set_compression_buffer_size(png(), 1 << 16);
+    png_set_keep_unknown_chunks(png(), PNG_HANDLE_CHUNK_ALWAYS,
+                                reinterpret_cast<png_const_bytep>("acTL"), 1);
     png_read_info(png(), info());
+    constexpr png_uint_32 longest_row = 1 << 24;
+    if (png_get_image_width(png(), info()) > longest_row) {
+      fail("the picture is wider than the limit of ", longest_row, " pixels");
+    }
     constexpr Index deflate_ratio_limit = 1032;
     const auto stored_row = static_cast<Index>(png_get_rowbytes(png(), info()));
     files::require_bytes(stored_row * png_get_image_height(png(), info()),
@@ -38,6 +45,19 @@ class Decoder {
   bool interlaced() const { return passes_ > 1; }
   Index next_row() const { return next_row_; }
 
+  /// The animation's control chunk is the only unknown one that is kept.
+  bool animated() const {
+    png_unknown_chunkp chunks = nullptr;
+    return png_get_unknown_chunks(png(), info(), &chunks) > 0;
+  }
+
+  int orientation() const {
+    png_bytep block = nullptr;
+    png_uint_32 size = 0;
+    if (png_get_eXIf_1(png(), info(), &size, &block) == 0) return 1;
+    return files::exif_orientation(std::string(files::exif_mark).append(block, block + size));
+  }
+
   /// An interlaced picture must be read whole. Null skips the rows.
   void read_rows(void* into, Index count) {
     for (int pass = 0; pass < passes_; ++pass) {
@@ -51,8 +71,11 @@ class Decoder {
   }
 
   void describe(Dataset& dataset) const {
-    files::describe_picture(dataset, picture_, picture_.channels > 2 ? "rgb" : "gray",
-                            picture_.channels % 2 == 0);
+    const bool turned = files::is_turned(orientation());
+    files::Picture shown = picture_;
+    if (turned) std::swap(shown.height, shown.width);
+    files::describe_picture(dataset, shown, shown.channels > 2 ? "rgb" : "gray",
+                            shown.channels % 2 == 0);
     png_charp name = nullptr;
     png_bytep profile = nullptr;
     png_uint_32 size = 0;
@@ -66,6 +89,7 @@ class Decoder {
     png_uint_32 across = 0;
     png_uint_32 down = 0;
     png_get_pHYs(png(), info(), &across, &down, &kind);
+    if (turned) std::swap(across, down);
     files::describe_resolution(dataset.metadata, across, down,
                                kind == PNG_RESOLUTION_METER ? "m" : "");
   }
@@ -92,10 +116,16 @@ class Decoder {
 class PngReader final : public Reader {
  public:
   PngReader(const File& file, Dataset& dataset)
-      : path_(file.path()), decoder_(std::make_unique<Decoder>(path_)) {
+      : path_(file.path()),
+        decoder_(std::make_unique<Decoder>(path_)),
+        orientation_(decoder_->orientation()) {
     decoder_->describe(dataset);
+    if (decoder_->animated()) {
+      file.host().warn(
+          "only the first picture of an animated PNG is read; ffmpeg converts it to .mkv");
+    }
     const Index bytes = dataset.planes[0].byte_count();
-    hold_ = decoder_->interlaced() || files::worth_holding(file, bytes);
+    hold_ = decoder_->interlaced() || orientation_ != 1 || files::worth_holding(file, bytes);
     if (hold_) file.host().reserve(bytes);
   }
 
@@ -104,10 +134,10 @@ class PngReader final : public Reader {
     if (hold_) {
       whole_.resize(picture.height * picture.row_bytes());
       const Index done = decoder_->next_row();
-      const Index end = decoder_->interlaced() ? picture.height : slab.first() + slab.count();
+      const bool in_order = !decoder_->interlaced() && orientation_ == 1;
+      const Index end = in_order ? slab.first() + slab.count() : picture.height;
       if (done < end) decoder_->read_rows(&whole_[done * picture.row_bytes()], end - done);
-      std::memcpy(slab.plane().data, &whole_[slab.first() * picture.row_bytes()],
-                  slab.plane().byte_count());
+      copy_held(slab);
       return slab.count();
     }
     if (slab.first() < decoder_->next_row()) decoder_ = std::make_unique<Decoder>(path_);
@@ -117,8 +147,25 @@ class PngReader final : public Reader {
   }
 
  private:
+  /// A pixel's bytes count as its channels, whatever the depth.
+  void copy_held(const Slab& slab) {
+    const files::Picture& picture = decoder_->picture();
+    if (orientation_ == 1) {
+      std::memcpy(slab.plane().data, &whole_[slab.first() * picture.row_bytes()],
+                  slab.plane().byte_count());
+      return;
+    }
+    const Box stored("yxc", {picture.height, picture.width, picture.row_bytes() / picture.width});
+    const View<std::uint8_t> shown = files::upright(
+        View<std::uint8_t>(reinterpret_cast<std::uint8_t*>(whole_.data()), stored), orientation_);
+    const Box rows = Box(shown.box).set('y', slab.first(), slab.count());
+    files::copy_samples(shown,
+                        View<std::uint8_t>(static_cast<std::uint8_t*>(slab.plane().data), rows));
+  }
+
   std::string path_;
   std::unique_ptr<Decoder> decoder_;
+  int orientation_;
   bool hold_ = false;
   std::string whole_;
 };

@@ -30,6 +30,11 @@ Companions::Companions(const std::string& source, AVFormatContext& output, const
                        const Host& host)
     : source_(open_container(source)), output_(output), timing_(timing), reached_(-HUGE_VAL) {
   const AVStream* const video = &video_stream(*source_);
+  if (!copy_timecode(*video)) {
+    host.warn(
+        "the source's timecode is left out; .mov, .mp4 and .mkv keep it, if the clip's start and "
+        "rate stay");
+  }
   for (AVStream* stream : streams_of(*source_)) {
     routes_.push_back(stream == video ? Route() : route(*stream));
     // The video's packets are still read, since they pace the source where subtitles are sparse.
@@ -37,7 +42,7 @@ Companions::Companions(const std::string& source, AVFormatContext& output, const
     stream->discard = AVDISCARD_ALL;
     const AVCodecParameters& lost = *stream->codecpar;
     const bool chapter_track = lost.codec_id == AV_CODEC_ID_BIN_DATA && source_->nb_chapters > 0;
-    if (chapter_track) continue;
+    if (chapter_track || lost.codec_tag == MKTAG('t', 'm', 'c', 'd')) continue;
     const char* const kind = av_get_media_type_string(lost.codec_type);
     const bool playable =
         lost.codec_type == AVMEDIA_TYPE_AUDIO || lost.codec_type == AVMEDIA_TYPE_SUBTITLE;
@@ -47,10 +52,26 @@ Companions::Companions(const std::string& source, AVFormatContext& output, const
         playable ? concat(": ", output.oformat->name, " cannot hold it; .mkv holds most") : ""));
   }
   av_dict_copy(&output.metadata, source_->metadata, 0);
-  for (const char* key : {"major_brand", "minor_version", "compatible_brands", "encoder"}) {
+  for (const char* key :
+       {"major_brand", "minor_version", "compatible_brands", "encoder", "timecode"}) {
     av_dict_set(&output.metadata, key, nullptr, 0);
   }
   copy_chapters();
+}
+
+/// A timecode names the first frame, and counts in the source's rate. False if one is lost.
+bool Companions::copy_timecode(const AVStream& video) {
+  const AVDictionaryEntry* tag = av_dict_get(video.metadata, "timecode", nullptr, 0);
+  if (tag == nullptr) tag = av_dict_get(source_->metadata, "timecode", nullptr, 0);
+  if (tag == nullptr) return true;
+  const AVRational rate =
+      av_guess_frame_rate(source_.get(), source_->streams[video.index], nullptr);
+  const double start =
+      video.start_time == AV_NOPTS_VALUE ? 0 : video.start_time * av_q2d(video.time_base);
+  const bool starts_later = timing_.trimmed && timing_.origin > start + 0.5 / av_q2d(rate);
+  if (starts_later || av_cmp_q(rate, timing_.rate) != 0) return false;
+  av_dict_set(&output_.streams[0]->metadata, "timecode", tag->value, 0);
+  return av_match_name(output_.oformat->name, "mov,mp4,matroska,webm,mxf") != 0;
 }
 
 Companions::Route Companions::route(const AVStream& stream) {

@@ -26,6 +26,7 @@ class Companions {
 
   Route route(const AVStream& stream);
   Route translate_subtitles(const AVStream& stream);
+  bool copy_timecode(const AVStream& video);
   void copy_chapters();
   bool translate(const Route& route);
   void write_packet();

@@ -39,6 +39,14 @@ const AVCodec& choose_codec(const File& file, const AVOutputFormat& container) {
   return *codec;
 }
 
+std::string format_remedy(const AVCodec& codec, const files::Clip& clip) {
+  if (codec.id == AV_CODEC_ID_FFV1) return "; write .npz";
+  if (clip.bits > 10 || codec.pix_fmts == nullptr)
+    return "; write .mkv, or `convert` to 8 or 10 bits";
+  return concat("; write .mkv, or use `color` and `convert` to make a format such as ",
+                av_get_pix_fmt_name(codec.pix_fmts[0]));
+}
+
 void choose_format(Encoding& encoding) {
   files::Clip clip = encoding.clip;
   const AVCodec& codec = *encoding.codec;
@@ -56,9 +64,7 @@ void choose_format(Encoding& encoding) {
   if (encoding.format == AV_PIX_FMT_NONE) {
     const char* const pixels = av_get_pix_fmt_name(format_for(encoding.clip));
     fail(name, " cannot hold ", encoding.clip.bits, "-bit ",
-         pixels != nullptr ? pixels : "pixels of this kind",
-         codec.id == AV_CODEC_ID_FFV1 ? "; write .npz"
-                                      : "; write .mkv, or `convert` to 8 or 10 bits");
+         pixels != nullptr ? pixels : "pixels of this kind", format_remedy(codec, encoding.clip));
   }
   const bool whole_chroma =
       clip.width % (1 << clip.chroma_shift_x) == 0 && clip.height % (1 << clip.chroma_shift_y) == 0;
@@ -133,6 +139,20 @@ void tune_ffv1(AVCodecContext& encoder, const files::Clip& clip) {
   const Index pixels = clip.width * clip.height;
   if (sliced) encoder.slices = pixels < 1 << 19 ? 4 : (pixels < 1 << 24 ? 16 : 64);
   encoder.gop_size = 1;
+}
+
+/// These codecs tell a player about fields only if they code the picture as fields.
+void code_fields(const File& file, AVCodecContext& encoder) {
+  if (encoder.field_order == AV_FIELD_PROGRESSIVE || is_lossless(*encoder.codec)) return;
+  const AVCodecID id = encoder.codec_id;
+  // Each field of H.264 needs whole rows of chroma.
+  if ((id == AV_CODEC_ID_H264 && encoder.height % 4 == 0) || id == AV_CODEC_ID_MPEG2VIDEO ||
+      id == AV_CODEC_ID_MPEG4 || id == AV_CODEC_ID_PRORES) {
+    encoder.flags |= AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME;
+  } else {
+    file.host().warn(concat("this clip is interlaced, but ", avcodec_get_name(id),
+                            " codes it as whole frames; write .mkv to keep the field order"));
+  }
 }
 
 void set_quality(const File& file, AVCodecContext& encoder) {
@@ -211,6 +231,7 @@ Owned<AVCodecContext> open_encoder(const File& file, const Encoding& encoding,
     encoder->chroma_sample_location = AVCHROMA_LOC_CENTER;
   }
   if (encoding.codec->id == AV_CODEC_ID_FFV1) tune_ffv1(*encoder, encoding.clip);
+  code_fields(file, *encoder);
   set_quality(file, *encoder);
   check(avcodec_open2(encoder.get(), encoding.codec, nullptr),
         concat("the encoder ", encoding.codec->name, " refuses this clip or these options"));

@@ -85,3 +85,25 @@ def test_saving_does_not_stretch_values():
     save("a.tif", picture)
     sigloom("apply", "a.tif", "b.png", "crop", "origin=[2,2]")
     same(np.asarray(Image.open("b.png")), picture[2:, 2:])
+
+
+@pytest.mark.parametrize("orientation", range(1, 9))
+@pytest.mark.parametrize(
+    "picture", [noise((19, 30, 3)), noise((19, 30), "uint16")], ids=["rgb", "deep"]
+)
+def test_a_png_is_turned_upright_too(picture, orientation):
+    exif = Image.Exif()
+    exif[0x0112] = orientation
+    Image.fromarray(picture).save("a.png", exif=exif)
+    expected = np.asarray(ImageOps.exif_transpose(Image.open("a.png")), picture.dtype)
+    same(Loaded("a.png", "--tile", "8").samples, expected)
+
+
+def test_an_animated_png_announces_the_pictures_that_are_not_read():
+    first, second = (Image.fromarray(noise((9, 11), seed=seed)) for seed in (0, 1))
+    first.save("a.png", save_all=True, append_images=[second])
+    loaded = Loaded("a.png")
+    same(loaded.samples, np.asarray(first))
+    assert "animated" in loaded.messages
+    first.save("a.png")
+    assert not Loaded("a.png").messages

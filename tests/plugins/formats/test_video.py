@@ -234,3 +234,48 @@ def test_y4m_streams_through_pipes():
 def test_y4m_frames_may_carry_parameters():
     Path("a.y4m").write_bytes(b"YUV4MPEG2 W2 H1 Cmono\nFRAME Xa=b\n\1\2FRAME\n\3\4")
     assert Loaded("a.y4m").samples.tolist() == [[[1, 2]], [[3, 4]]]
+
+
+@pytest.mark.parametrize(("order", "top_first"), [("tff", 1), ("bff", 0)])
+@pytest.mark.parametrize("output", ["b.mp4", "b.mkv", "b.ts write codec=mpeg2video"])
+def test_an_interlaced_clip_stays_interlaced(output, order, top_first):
+    make_clip("a.y4m", "-vf", f"setfield={order}", "-pix_fmt", "yuv420p")
+    sigloom("apply", "a.y4m", *output.split())
+    shown = probe(output.split()[0], "-show_frames")["frames"]
+    assert {(f["interlaced_frame"], f["top_field_first"]) for f in shown} == {(1, top_first)}
+    assert "interlaced" in sigloom("apply", "a.y4m", "b.webm").stderr
+
+
+def test_the_timecode_is_kept_while_it_is_true():
+    make_clip("a.mov", "-timecode", "01:02:03:04")
+
+    def timecode(path):
+        return probe(path)["streams"][0]["tags"].get("timecode")
+
+    assert not sigloom("apply", "a.mov", "b.mkv").stderr
+    assert not sigloom("apply", "a.mov", "b.mp4", "select", "index=0:4").stderr
+    assert timecode("b.mp4") == "01:02:03:04"
+    for change in ["index=2:6", "every=2"]:
+        assert "timecode" in sigloom("apply", "a.mov", "c.mp4", "select", change).stderr
+        assert timecode("c.mp4") is None
+    make_clip("a.mkv", "-timecode", "01:02:03:04", inputs=TONE)
+    assert "timecode" in sigloom("apply", "a.mkv", "c.mp4", "select", "index=2:6").stderr
+
+
+def test_a_codec_that_lacks_the_pixel_format_names_one_that_it_has():
+    make_clip("a.y4m", "-pix_fmt", "yuv420p")
+    assert "yuv422p10" in refused("a.y4m", "b.mov", "write", "codec=prores", status=2)
+    steps = "color to=rgb color to=ycbcr subsampling=422 convert type=uint16 bits=10"
+    sigloom("apply", "a.y4m", "b.mov", *steps.split(), "write", "codec=prores")
+
+
+@pytest.mark.parametrize("steps", ["stack axis=t others=a.mkv", "transpose flip=t"])
+def test_a_joined_or_reversed_clip_announces_that_its_sound_is_left_out(steps):
+    make_clip("a.mkv", "-c:a", "flac", seconds=2, inputs=TONE)
+    assert "sound" in sigloom("apply", "a.mkv", "b.mkv", *steps.split()).stderr
+    assert len(probe("b.mkv")["streams"]) == 1
+
+
+def test_a_rate_may_be_a_fraction():
+    save("a.mp4", noise((3, 16, 16)), "rate=30000/1001")
+    assert probe("a.mp4")["streams"][0]["r_frame_rate"] == "30000/1001"
