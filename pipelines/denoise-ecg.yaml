@@ -1,5 +1,5 @@
 version: 1
-description: Denoise an electrocardiogram or another trace, keeping its peaks; every numeric column is filtered
+description: Denoise an electrocardiogram or another trace, keeping its peaks; a first column of even times is left as it is
 params:
   input:
   output: clean.csv

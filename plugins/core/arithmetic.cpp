@@ -1,4 +1,5 @@
 #include "core/ops.hpp"
+#include "core/shared.hpp"
 #include "core/wide.hpp"
 
 namespace sigloom::core {
@@ -72,6 +73,7 @@ void plan_arithmetic(Plan& plan) {
   const std::optional<double> number =
       plan.has("by") ? std::optional(plan.number("by")) : std::nullopt;
   if (operation == Operation::divide && number == 0) refuse("by", "cannot divide by 0");
+  if (number) warn_of_shifted_colors(plan);
   plan.each_color_plane([&](Task& task, size_t index) {
     Type type = plan.input().planes[index].type;
     bool complex = is_complex(type);

@@ -154,6 +154,7 @@ void check_normalize(const Values& parameters) {
 void plan_normalize(Plan& plan) {
   if (!plan.has("limits") && plan.input().slice_count() == open_length)
     fail("the length is unknown");
+  warn_of_shifted_colors(plan);
   plan.each_color_plane([&](Task& task, size_t index) {
     Plane& plane = plan.output().planes[index];
     const auto pair_of = [&](const char* name) {

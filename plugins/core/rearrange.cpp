@@ -8,6 +8,11 @@
 namespace sigloom::core {
 namespace {
 
+/// The source stays known, so that a writer can say that its sound is left out.
+void forget_timing(Values& metadata) {
+  metadata.erase("time.stamps").erase("local.video.span").erase("local.video.variable_rate");
+}
+
 /// The output's axis `names[i]` is the input's `order[i]`.
 struct Permutation {
   std::string order;
@@ -56,7 +61,7 @@ Values transposed_metadata(const Values& old, const Permutation& permutation, co
     const char source = permutation.source(name);
     if ((name >= 'x') != (source >= 'x')) moved.erase("affine").erase("pixel_aspect");
     if (name == 't' && (source != 't' || permutation.flips('t'))) {
-      moved.erase(source != 't' ? "time" : "time.stamps").erase("local.video");
+      forget_timing(source != 't' ? moved.erase("time") : moved);
     }
     if (name < 'x' || source < 'x') continue;
     std::array<double, 4>& row = map.rows.at(source - 'x') = {};
@@ -182,7 +187,7 @@ void plan_stack(Plan& plan) {
       fail("the inputs have different planes");
   }
   for (size_t index = 0; index < output.planes.size(); ++index) stack_plane(plan, index, axis[0]);
-  if (axis == "t") output.metadata.erase("time.stamps").erase("local.video");
+  if (axis == "t") forget_timing(output.metadata);
   if (axis == "c") output.metadata.erase("color");
 }
 

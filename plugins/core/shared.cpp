@@ -16,6 +16,13 @@ std::pair<double, double> nominal_range(const Plane& plane) {
   return {range->numbers[0], range->numbers[1]};
 }
 
+void warn_of_shifted_colors(const Plan& plan) {
+  const int chroma = plan.input().find("Cb");
+  if (chroma < 0 || !is_integer(plan.input().planes[chroma].source_type) || !plan.running()) return;
+  plan.host().warn(
+      "Cb and Cr are changed like Y, which shifts the colours; first use `color to=rgb`");
+}
+
 void scan(const Plan& plan, size_t port, size_t plane,
           const std::function<void(const View<const double>&)>& body) {
   const Box whole = plan.input(port).planes[plane].box;

@@ -12,6 +12,9 @@ char axis_of(const Values& parameters, std::string_view name, const Box& box);
 /// The lowest and highest nominal value: the plane's `range`, else its source type's, else 0 to 1.
 std::pair<double, double> nominal_range(const Plane& plane);
 
+/// For an op that changes levels, which on chroma planes changes the hue.
+void warn_of_shifted_colors(const Plan& plan);
+
 /// Calls `body` on all samples of an input plane, a slab at a time, before the run.
 void scan(const Plan& plan, size_t port, size_t plane,
           const std::function<void(const View<const double>&)>& body);

@@ -184,3 +184,10 @@ def test_colour_survives_subsampling_and_grey_is_pillows(tmp_path):
 def test_complex_data_is_not_silently_taken_as_real():
     assert "put 'magnitude' or 'phase'" in refusal(COMPLEX, "log")
     assert "put 'magnitude' or 'phase'" in refusal(COMPLEX, "write type=float32")
+
+
+@pytest.mark.parametrize("step", ["normalize", "multiply by=1.3", "add by=10"])
+def test_changing_the_levels_of_chroma_planes_is_announced(step):
+    clip = ["apply", "none", "none", "generate", "pattern=clip", "size=[2,16,16]", "color=ycbcr"]
+    assert sigloom(*clip, *step.split()).stderr.count("shifts the colours") == 1
+    assert "shifts" not in sigloom(*clip, "color", "to=rgb", *step.split()).stderr

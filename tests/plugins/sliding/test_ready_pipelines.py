@@ -58,3 +58,19 @@ def test_a_soft_clip_comes_nearer_to_the_sharp_one(tmp_path):
     (tmp_path / "a.y4m").write_bytes(grey_y4m(soft))
     sigloom("run", "sharpen-video", "input=a.y4m", cwd=tmp_path)
     assert psnr(luma(tmp_path / "sharp.mkv", 288, 352), clean) > psnr(soft, clean) + 1
+
+
+def test_the_time_column_of_a_trace_is_left_as_it_is(tmp_path):
+    times = np.round(np.arange(400) / 360, 3)
+    clean = 100 * np.sin(9 * times)
+    source, output = tmp_path / "in.csv", tmp_path / "out.csv"
+
+    def denoised(*columns):
+        np.savetxt(source, np.transpose(columns), delimiter=",", header="a,b", comments="")
+        sigloom("run", "denoise-ecg", f"input={source}", f"output={output}")
+        return np.loadtxt(output, delimiter=",", skiprows=1).T
+
+    kept, trace = denoised(times, noisy(clean, 10))
+    np.testing.assert_array_equal(kept, times)
+    assert np.std(trace - clean) < 5
+    assert np.std(denoised(noisy(clean, 10), times)[0] - clean) < 5
