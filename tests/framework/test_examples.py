@@ -3,8 +3,10 @@
 import os
 import re
 import shlex
+import shutil
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -44,6 +46,37 @@ def test_the_commands_of_each_page_run_from_top_to_bottom(page):
     command = ["bash", "-euxo", "pipefail", "-c", script]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr[-2000:]
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/pipelines.md"])
+def test_the_pipeline_that_a_page_shows_runs(page):
+    (text,) = re.findall(
+        r"^```yaml\n(.*?)^```", (ROOT / page).read_text(), re.DOTALL | re.MULTILINE
+    )
+    Path("job.yaml").write_text(text)
+    clip = ["generate", "pattern=clip", "size=[6,48,64]"]
+    sigloom("apply", "none", "truth.y4m", *clip)
+    sigloom("apply", "truth.y4m", "noisy.y4m", "noise", "sigma=20")
+    sigloom("run", "job.yaml", "input=noisy.y4m")
+    outcome = sigloom("apply", "clean.mkv", "none", "compare", "reference=truth.y4m", "--json")
+    assert outcome.results("compare")["rmse"] < 12
+
+
+def test_the_demo_script_denoises_a_generated_clip_or_a_file():
+    """Installing and building are left out: the script finds the program already built."""
+    Path("scripts").mkdir()
+    Path("build").mkdir()
+    os.symlink(PROGRAM.parent, "build/bin")
+    os.symlink(shutil.which("true"), "scripts/setup")
+    shutil.copy(ROOT / "scripts/demo", "scripts")
+    Path("scripts/common.sh").write_text(
+        "set -euo pipefail; root=$PWD build=$PWD/build; build() { :; }"
+    )
+    assert float(re.search(r"The gain is (.*) dB", shell("scripts/demo"))[1]) > 5
+    assert Path("build/demo/before-and-after.png").exists()
+    sigloom("apply", "none", "my photo.jpg", "generate", "noise", "sigma=10")
+    assert float(re.search(r"([\d.]+) levels RMS", shell("scripts/demo", "my photo.jpg"))[1]) > 5
+    assert Path("build/demo/clean-my photo.png").exists()
 
 
 @pytest.mark.parametrize("path", sorted(PIPELINES.glob("*.yaml")), ids=lambda path: path.stem)

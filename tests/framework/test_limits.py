@@ -1,4 +1,4 @@
-"""Each limit of docs/pipelines.md, at it and beyond it, under caps on memory and processor time."""
+"""Each limit of the manual, at it and beyond it, under caps on memory and processor time."""
 
 import os
 import resource
@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from harness import SANITIZED, sigloom
 
@@ -113,3 +114,40 @@ def test_an_output_far_beyond_the_disk_is_refused_before_any_work():
     endless = ["generate", "size=[900000000,1000,1000]"]
     assert "free" in capped("apply", "none", "a.npy", *endless, status=1)
     assert not os.listdir()
+
+
+def blank(name, *size, options=(), status=0):
+    np.save("blank.npy", np.zeros(size, np.uint8))
+    return capped("apply", "blank.npy", name, "write", *options, status=status)
+
+
+def test_a_png_row_may_have_16777216_pixels():
+    for width, status in [(2**24, 0), (2**24 + 1, 1)]:
+        Image.new("L", (width, 1)).save("a.png")
+        message = capped("apply", "a.png", "none", "crop", "size=[1,8]", status=status)
+    assert "16777216" in message
+
+
+def test_a_jpeg_may_have_65500_pixels_a_side():
+    blank("a.jpg", 1, 65_500)
+    assert "65500" in blank("b.jpg", 1, 65_501, status=2)
+
+
+def test_a_frame_may_have_32768_pixels_a_side():
+    blank("a.mkv", 1, 2, 32_768)
+    assert "too large" in blank("b.mkv", 1, 2, 32_769, status=2)
+    frame = ["generate", "size=[8192,16384]"]
+    assert "too large" in capped("apply", "none", "b.mkv", *frame, status=2)
+
+
+def test_an_axis_too_long_for_nifti_1_is_written_as_nifti_2():
+    for length, header_size in [(32_767, 348), (32_768, 540)]:
+        blank("a.nii", 1, 1, length)
+        assert np.fromfile("a.nii", "<i4", 1)[0] == header_size
+    assert "32767" in blank("b.nii", 1, 1, 32_768, options=["version=1"], status=2)
+
+
+def test_a_zarr_chunk_may_not_exceed_one_gibibyte():
+    size = "[1025,1024,1024]"
+    words = ["generate", f"size={size}", "write", f"chunks={size}"]
+    assert "1 GiB" in capped("apply", "none", "a.zarr", *words, status=2)
