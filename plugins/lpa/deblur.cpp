@@ -7,6 +7,7 @@
 #include "common/blur/cyclic.hpp"
 #include "common/blur/psf.hpp"
 #include "common/noise/sigma.hpp"
+#include "common/noise/signals.hpp"
 #include "lpa/ops.hpp"
 #include "lpa/options.hpp"
 
@@ -151,7 +152,7 @@ class Deblurrer {
 
 void plan_deblur(Plan& plan) {
   const std::vector<std::vector<double>> sigmas = noise::resolve_sigmas(plan);
-  plan.each_color_plane([&](Task& task, size_t index) {
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const auto job = std::make_shared<Deblurring>();
     job->psf = blur::resolve_psf(plan, index);

@@ -1,4 +1,5 @@
 #include "common/noise/sigma.hpp"
+#include "common/noise/signals.hpp"
 #include "lpa/maps.hpp"
 #include "lpa/ops.hpp"
 
@@ -27,7 +28,7 @@ void plan_denoise(Plan& plan) {
   if (plan.is("rule", "oracle") != plan.has_input(1))
     refuse("rule", "rule=oracle and the clean data as 'reference' need each other");
   const std::vector<std::vector<double>> sigmas = noise::resolve_sigmas(plan);
-  plan.each_color_plane([&](Task& task, size_t index) {
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const Frame frame(plan, box);
     const Adaptation adaptation = adaptation_for(plan, frame);

@@ -5,6 +5,7 @@
 #include "common/blur/cyclic.hpp"
 #include "common/blur/psf.hpp"
 #include "common/noise/sigma.hpp"
+#include "common/noise/signals.hpp"
 #include "sliding/channels.hpp"
 #include "sliding/inverse.hpp"
 #include "sliding/ops.hpp"
@@ -79,7 +80,7 @@ void deblur_tile(const Deblurring& job, const Tile& tile) {
 
 void plan_deblur(Plan& plan) {
   const std::vector<Channels> channels = Channels::resolve(plan);
-  plan.each_color_plane([&](Task& task, size_t index) {
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const Array<double> psf = blur::resolve_psf(plan, index);
     const bool line = inner_axes(box).size() == 1;

@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include "common/noise/sigma.hpp"
+#include "common/noise/signals.hpp"
 #include "sliding/channels.hpp"
 #include "sliding/grouping.hpp"
 #include "sliding/grouping_kernels.hpp"
@@ -122,35 +123,13 @@ void write_transparency(Plan& plan, Task& task, size_t index) {
   maps.planes.push_back(std::move(plane));
 }
 
-/// Whether a table's first column rises in nearly even steps, as times or positions do.
-bool starts_with_positions(const Plan& plan) {
-  const Dataset& input = plan.input();
-  if (input.kind != "table" || input.planes.size() < 2 || !plan.running()) return false;
-  Box head = input.planes[0].box;
-  if (head.rank != 1 || input.planes[0].type == Type::bytes) return false;
-  constexpr Index fewest_rows = 8;
-  constexpr Index most_rows = 4096;
-  const Index rows = head.shape[0] = plan.available(0, most_rows);
-  if (rows < fewest_rows) return false;
-  const Array<double> column = plan.sample<double>(0, 0, head);
-  const double step = (column[rows - 1] - column[0]) / static_cast<double>(rows - 1);
-  for (Index i = 1; i < rows; ++i) {
-    if (!(std::abs(column[i] - column[i - 1] - step) < step / 2)) return false;
-  }
-  return true;
-}
-
 void plan_denoise(Plan& plan) {
   if (plan.is("rule", "ideal") != plan.has_input(1))
     refuse("rule", "rule=ideal and the clean data as 'reference' need each other");
   const bool best = plan.is("quality", "best");
   if (best && plan.wants(1)) refuse("quality", "quality=best has no transparency map");
   const std::vector<Channels> channels = Channels::resolve(plan);
-  const bool has_positions = !plan.wants(1) && starts_with_positions(plan);
-  if (has_positions) plan.host().report("unfiltered", plan.input().planes[0].name);
-  plan.each_color_plane([&](Task& task, size_t index) {
-    if (has_positions && index == 0)
-      return task.run([](const Tile& tile) { copy(tile.any_input(), tile.any_output()); });
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const Recipe recipe = recipe_for(plan, box, channels[index]);
     const std::string axes = three_axes(box);
@@ -198,7 +177,7 @@ void check_denoise(const Values& parameters) {
 
 void plan_enhance(Plan& plan) {
   const std::vector<Channels> channels = Channels::resolve(plan);
-  plan.each_color_plane([&](Task& task, size_t index) {
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const Pass pass{.rule = Rule::fractional,
                     .threshold = plan.number("threshold"),

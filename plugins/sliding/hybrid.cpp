@@ -1,6 +1,7 @@
 // Each level of a binomial pyramid is filtered with one small window, and gives the result its own
 // band of frequencies. Sample i of a level lies at sample 2i of the one below, whatever the tile.
 #include "common/noise/sigma.hpp"
+#include "common/noise/signals.hpp"
 #include "sliding/channels.hpp"
 #include "sliding/ops.hpp"
 #include "sliding/options.hpp"
@@ -157,7 +158,7 @@ void hybrid_tile(const Pyramid& pyramid, const Channels& channels, const Tile& t
 
 void plan_hybrid(Plan& plan) {
   const std::vector<Channels> channels = Channels::resolve(plan);
-  plan.each_color_plane([&](Task& task, size_t index) {
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     Pyramid pyramid;
     pyramid.window = resolve_window(plan, box, {1, 4, inner_axes(box).size() == 1 ? 8 : 4});

@@ -2,6 +2,7 @@
 
 #include "common/filterbank/options.hpp"
 #include "common/noise/sigma.hpp"
+#include "common/noise/signals.hpp"
 #include "wavelet/ops.hpp"
 #include "wavelet/transform.hpp"
 
@@ -98,7 +99,7 @@ void plan_denoise(Plan& plan) {
   const bool soft = plan.is("rule", "soft");
   const double threshold = plan.number("threshold", soft ? 1.5 : 3);
   const std::vector<std::vector<double>> sigmas = noise::resolve_sigmas(plan);
-  plan.each_color_plane([&](Task& task, size_t index) {
+  noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const std::string axes = chosen_axes(plan, box);
     const int levels = allowed_levels(plan, plan.integer("levels", 4), box, axes, bank.factor());

@@ -152,3 +152,24 @@ def test_memory_does_not_creep_with_the_length_of_a_clip(tmp_path):
         return int((tmp_path / "peak").read_text())
 
     assert peak(2000) < peak(200) + 2048
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "sliding.denoise",
+        "sliding.hybrid",
+        "sliding.enhance",
+        "sliding.deblur width=1",
+        "lpa.denoise",
+        "lpa.deblur width=1",
+        "wavelet.denoise",
+    ],
+)
+def test_restoring_a_table_leaves_its_times_alone(step, tmp_path):
+    times, values = np.arange(300) / 8, np.random.default_rng(0).normal(50, 5, 300)
+    source = tmp_path / "in.csv"
+    np.savetxt(source, np.transpose([times, values]), delimiter=",", header="time,a", comments="")
+    table = apply(source, f"{step} sigma=5", suffix=".npz")
+    np.testing.assert_array_equal(table["time"], times)
+    assert np.std(table["a"]) < 4

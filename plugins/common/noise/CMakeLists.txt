@@ -1,1 +1,1 @@
-sigloom_library(common_noise estimate.cpp model.cpp sigma.cpp)
+sigloom_library(common_noise estimate.cpp model.cpp sigma.cpp signals.cpp)
