@@ -92,15 +92,8 @@ def figure_threads(bench):
 
 def figure_memory(bench):
     noisy = noisy_hd(bench, 200)
-    for frames, ending in (
-        (80, "y4m"),
-        (200, "y4m"),
-        (80, "mp4"),
-        (80, "mkv"),
-        (80, "mkv --memory 448M"),
-    ):
-        name, *options = f"out.{ending}".split()
-        words = ["apply", noisy, bench.folder / name, "select", f"index=0:{frames}", *options]
+    for frames, ending in ((80, "y4m"), (200, "y4m"), (80, "mp4"), (80, "mkv")):
+        words = ["apply", noisy, bench.folder / f"out.{ending}", "select", f"index=0:{frames}"]
         run = bench.sigloom(*words, "sliding.denoise", repeats=1)
         figure = f"Peak memory, {frames} frames of 1080p to `.{ending}`"
         bench.record(

@@ -69,7 +69,7 @@ def figure_stack(bench):
     for peer, function, target, repeats in [
         ("scipy.fft, single precision, all cores, one step reapplied", with_scipy, 1.5, 3),
         ("numpy.fft", with_numpy, 6, 1),
-        ("numpy.fft, single precision, one step reapplied", with_numpy_in_steps, None, 1),
+        ("numpy.fft, single precision, one step reapplied", with_numpy_in_steps, 6, 1),
     ]:
         theirs, field = bench.call(function, repeats)
         detail = difference(bench, field)

@@ -322,7 +322,7 @@ def mpirun(ranks, *words, status=0):
         PROGRAM,
         *words,
     ]
-    environment = os.environ | {"ASAN_OPTIONS": "detect_leaks=0"}
+    environment = os.environ | {"LSAN_OPTIONS": "detect_leaks=0"}  # Open MPI leaks
     done = subprocess.run(
         list(map(str, command)), capture_output=True, text=True, timeout=300, env=environment
     )

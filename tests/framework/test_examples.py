@@ -43,6 +43,8 @@ def test_the_commands_of_each_page_run_from_top_to_bottom(page):
         "OMPI_ALLOW_RUN_AS_ROOT": "1",
         "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     }
+    if "mpirun" in script:  # Open MPI leaks
+        environment["LSAN_OPTIONS"] = "detect_leaks=0"
     command = ["bash", "-euxo", "pipefail", "-c", script]
     done = subprocess.run(command, env=environment, capture_output=True, text=True, check=False)
     assert done.returncode == 0, done.stderr[-2000:]
