@@ -72,6 +72,24 @@ def test_stored_metadata_still_inverts_a_transform(name):
     assert sigloom("info", SAMPLES / name, "--json").json["metadata"]["spacing.x"] == 0.5
 
 
+RAMP = np.arange(5)[:, None] * 7 + np.arange(6) * 5
+SQUARES = np.arange(16) ** 2 % 7
+
+
+@pytest.mark.parametrize(
+    ("name", "step", "source"),
+    [
+        ("frame.npz", "framelet.inverse", RAMP),
+        ("spectrum.npz", "fourier.dft inverse=true", RAMP),
+        ("sums.npz", "radon.inverse", RAMP),
+        ("haar_spectrum.npz", "haar.inverse", SQUARES),
+        ("diagram.json", "haar.evaluate", SQUARES),
+    ],
+)
+def test_what_each_family_stored_still_gives_its_source(name, step, source):
+    np.testing.assert_allclose(apply(SAMPLES / name, step), source, atol=1e-3)
+
+
 def test_a_version_1_batch_record_still_tells_what_is_up_to_date():
     """The sample lists no plugins, whose hashes change with each build."""
     shutil.copytree(SAMPLES / "batch", ".", dirs_exist_ok=True)
