@@ -14,6 +14,20 @@ target_precompile_headers(sigloom_precompiled PRIVATE
   <sigloom/op.hpp> <sigloom/fft.hpp> <sigloom/format.hpp> <sigloom/geometry.hpp>
   <chrono> <filesystem> <fstream> <map> <mutex> <numbers> <numeric> <random> <set> <unordered_map>)
 
+# sigloom_join_sources(TARGET): compiles the target's files several at a time, so that they share
+# their templates. File-local names must therefore differ within a target. Highway's kernels stay
+# apart, since each includes itself once for every instruction set.
+function(sigloom_join_sources target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SIGLOOM_UNITY})
+  get_target_property(sources ${target} SOURCES)
+  foreach(source IN LISTS sources)
+    file(STRINGS ${source} kernel REGEX "foreach_target")
+    if(kernel)
+      set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+    endif()
+  endforeach()
+endfunction()
+
 # sigloom_library(NAME file... [LIBRARIES target...]): a static library whose headers are included
 # by their path below plugins/.
 function(sigloom_library name)
@@ -22,6 +36,7 @@ function(sigloom_library name)
   target_include_directories(${name} PUBLIC ${PROJECT_SOURCE_DIR}/plugins)
   target_link_libraries(${name} PUBLIC Sigloom::sdk ${library_LIBRARIES})
   target_precompile_headers(${name} REUSE_FROM sigloom_precompiled)
+  sigloom_join_sources(${name})
 endfunction()
 
 add_custom_target(plugins)

@@ -18,6 +18,8 @@ add_compile_options(-Wall -Wextra -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlaps in std::string concatenation that do not exist (GCC bug 105329).
   add_compile_options(-fvect-cost-model=dynamic -fcx-limited-range -Wno-restrict -Wno-psabi)
+  # GCC takes a source file for a header when it is compiled in a group.
+  add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()
 if(SIGLOOM_WERROR)
   add_compile_options(-Werror -Wno-error=invalid-pch)

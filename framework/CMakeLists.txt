@@ -22,6 +22,7 @@ target_compile_definitions(sigloom_framework PRIVATE
 set_source_files_properties(report/pages.cpp PROPERTIES
   COMPILE_DEFINITIONS SIGLOOM_VERSION="${PROJECT_VERSION}")
 target_precompile_headers(sigloom_framework REUSE_FROM sigloom_precompiled)
+sigloom_join_sources(sigloom_framework)
 # The loops that round and clip vectorise only if comparing NaN need not trap.
 set_source_files_properties(run/convert.cpp PROPERTIES
   COMPILE_OPTIONS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
@@ -37,6 +38,7 @@ add_library(sigloom_commands OBJECT ${sources})
 target_link_libraries(sigloom_commands PUBLIC sigloom_framework CLI11::CLI11)
 target_compile_definitions(sigloom_commands PRIVATE SIGLOOM_VERSION="${PROJECT_VERSION}")
 target_precompile_headers(sigloom_commands REUSE_FROM sigloom_precompiled)
+sigloom_join_sources(sigloom_commands)
 add_executable(sigloom)
 target_link_libraries(sigloom PRIVATE sigloom_commands)
 install(TARGETS sigloom RUNTIME DESTINATION bin)

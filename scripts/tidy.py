@@ -28,6 +28,13 @@ def parsing_flags(command: str) -> list[str]:
     return flags
 
 
+def members(compiled: Path) -> list[Path]:
+    """The sources behind a compiled file. CMake writes those in Unity/ to group several."""
+    if compiled.parent.name != "Unity":
+        return [compiled]
+    return [Path(os.fsdecode(name)) for name in INCLUDE.findall(compiled.read_bytes())]
+
+
 def with_headers(source: Path, flags: list[str]) -> list[Path]:
     """The file and every header of this project that it reaches."""
     folders = [Path(flag[2:]) for flag in flags if flag.startswith(f"-I{ROOT}")]
@@ -61,7 +68,11 @@ def check(program: str, source: Path, flags: list[str]) -> bool:
 def main(program: str, build: str, *names: str) -> int:
     CACHE.mkdir(parents=True, exist_ok=True)
     entries = json.loads((Path(build) / "compile_commands.json").read_text())
-    flags = {Path(entry["file"]).resolve(): parsing_flags(entry["command"]) for entry in entries}
+    flags = {
+        source.resolve(): parsing_flags(entry["command"])
+        for entry in entries
+        for source in members(Path(entry["file"]))
+    }
     sources = [Path(name).resolve() for name in names if name.endswith((".c", ".cpp"))]
 
     def check_source(source: Path) -> bool:

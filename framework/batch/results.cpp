@@ -6,7 +6,7 @@
 namespace sigloom::framework {
 namespace {
 
-const char* name_of(Outcome::State state) {
+const char* status_word(Outcome::State state) {
   if (state == Outcome::State::done) return "done";
   return state == Outcome::State::current ? "current" : "failed";
 }
@@ -59,7 +59,7 @@ Json jobs_to_json(const Ledger& ledger, const BatchPipeline& pipeline) {
     job["params"] = Json::object();
     for (const auto& [name, value] : pipeline.swept(ticket.combination))
       job["params"][name] = swept_to_json(value);
-    job["status"] = known ? name_of(outcome.state) : "pending";
+    job["status"] = known ? status_word(outcome.state) : "pending";
     job["seconds"] = outcome.seconds;
     job["error"] = outcome.error;
     job["warnings"] = outcome.warnings;

@@ -13,10 +13,10 @@
 namespace sigloom::framework {
 namespace {
 
-using Ports = std::span<const sigloom_port* const>;
+using PortList = std::span<const sigloom_port* const>;
 
-Ports inputs_of(const sigloom_op& op) { return {op.inputs, op.input_count}; }
-Ports outputs_of(const sigloom_op& op) { return {op.outputs, op.output_count}; }
+PortList inputs_of(const sigloom_op& op) { return {op.inputs, op.input_count}; }
+PortList outputs_of(const sigloom_op& op) { return {op.outputs, op.output_count}; }
 
 template <class Declared>
 std::vector<std::string> names_of(std::span<const Declared* const> items) {
@@ -25,7 +25,7 @@ std::vector<std::string> names_of(std::span<const Declared* const> items) {
   return names;
 }
 
-std::optional<size_t> find_port(Ports ports, std::string_view name) {
+std::optional<size_t> find_port(PortList ports, std::string_view name) {
   for (size_t i = 0; i < ports.size(); ++i) {
     if (name == ports[i]->name) return i;
   }
@@ -159,7 +159,7 @@ class Checker {
     }
     const CheckedStep& source = steps_[index];
     if (source.op == nullptr) return std::nullopt;
-    const Ports ports = outputs_of(*source.op);
+    const PortList ports = outputs_of(*source.op);
     if (name.empty() && !ports.empty()) return Stream{index, 0};
     if (const auto port = find_port(ports, name)) return Stream{index, *port};
     complain(where, user,
@@ -170,7 +170,7 @@ class Checker {
 
   /// `sources` is one reference, or a list for the ports from `port` on.
   void connect_port(CheckedStep& step, size_t port, const Node& sources, std::set<size_t>& given) {
-    const Ports ports = inputs_of(*step.op);
+    const PortList ports = inputs_of(*step.op);
     const std::span<const Node> list =
         sources.kind == Node::Kind::list ? std::span(sources.items) : std::span(&sources, 1);
     for (const Node& source : list) {
@@ -185,7 +185,7 @@ class Checker {
 
   void connect(size_t index) {
     CheckedStep& step = steps_[index];
-    const Ports ports = inputs_of(*step.op);
+    const PortList ports = inputs_of(*step.op);
     std::set<size_t> given;
     if (const Node* from = step.written.find("from"); from != nullptr && ports.empty()) {
       complain(*from, step, "the op takes no input; remove 'from'");

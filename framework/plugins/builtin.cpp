@@ -6,8 +6,8 @@
 namespace sigloom::framework {
 namespace {
 
-constexpr Port image("image", "The data", "*");
-constexpr std::array<const sigloom_port*, 1> ports{&image};
+constexpr Port file_data("image", "The data", "*");
+constexpr std::array<const sigloom_port*, 1> ports{&file_data};
 
 constexpr Parameter path =
     text("path", "The file; - for a pipe; with %04d (or * when reading), one file a frame")

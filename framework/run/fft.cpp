@@ -26,12 +26,12 @@ namespace sigloom::framework {
 namespace {
 
 // FFTW's planner is one for the whole process, and so is this.
-struct Planner {
+struct FftPlanner {
   std::shared_mutex mutex;
   std::map<std::vector<std::int64_t>, sigloom_fft> plans;
 };
-Planner& planner() {
-  static auto* const instance = new Planner;
+FftPlanner& planner() {
+  static auto* const instance = new FftPlanner;
   return *instance;
 }
 

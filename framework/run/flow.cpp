@@ -104,7 +104,7 @@ class TickMaker {
 };
 
 using Gate = flow::multifunction_node<Message, std::tuple<Message>>;
-using Node = flow::function_node<Message, Message>;
+using FlowNode = flow::function_node<Message, Message>;
 
 /// Passes a tick on when it has come from each of `count` senders.
 Gate make_gate(flow::graph& graph, size_t share, size_t count) {
@@ -131,14 +131,14 @@ struct StepNodes {
 
   Gate gate;
   flow::sequencer_node<Message> before;
-  Node work;
+  FlowNode work;
   flow::sequencer_node<Message> after;  // a step's users may reach back into all earlier slabs
   flow::broadcast_node<Message> fan;
 };
 
 /// A failure stops the run, but its tick still travels on, so that every token comes back.
 template <class Body>
-void guarded(Context& context, const Body& body) {
+void noting_failure(Context& context, const Body& body) {
   try {
     if (!context.stopped()) body();
   } catch (...) {
@@ -160,7 +160,7 @@ std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const Sta
   flow::graph graph;
   flow::input_node<Message> source(graph, [&](tbb::flow_control& control) {
     Message tick;
-    guarded(context, [&] { tick = maker.next(); });
+    noting_failure(context, [&] { tick = maker.next(); });
     if (!tick) control.stop();
     return tick;
   });
@@ -182,8 +182,8 @@ std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const Sta
       Tick::Share& share = tick->shares[m];
       const Ports ports = std::move(share.ports);
       if (share.span.empty()) return tick;
-      guarded(context,
-              [&] { share.tallies = run_slab(step, member, share.span, ports, stage.lanes); });
+      noting_failure(
+          context, [&] { share.tallies = run_slab(step, member, share.span, ports, stage.lanes); });
       return tick;
     };
     StepNodes& added =
@@ -196,7 +196,7 @@ std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const Sta
   flow::sequencer_node<Message> last_order(graph, &number_of);
   flow::function_node<Message> end(graph, flow::serial, [&](const Message& tick) {
     ++returned;
-    guarded(context, [&] {
+    noting_failure(context, [&] {
       for (size_t m = 0; m < count; ++m) {
         merge_tallies(steps[stage.members[m].step], tick->shares[m].tallies, totals[m]);
       }

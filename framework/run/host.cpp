@@ -78,7 +78,7 @@ void run_loop(const Call& call, Index count, int (*body)(void*, Index), void* us
   });
 }
 
-constexpr sigloom_host table{
+constexpr sigloom_host host_functions{
     .size = sizeof(sigloom_host),
     .fail =
         [](sigloom_step* step, const char* parameter, const char* message) {
@@ -167,13 +167,13 @@ constexpr sigloom_host table{
 
 }  // namespace
 
-const sigloom_host& host_table() { return table; }
+const sigloom_host& host_table() { return host_functions; }
 
 Host standalone_host() {
   static Context context;
   static const CheckedStep step;
   static Call call(context, step);
-  return {&table, &call};
+  return {&host_functions, &call};
 }
 
 }  // namespace sigloom::framework

@@ -13,15 +13,15 @@ using chirp::half_turns;
 using chirp::Phase;
 
 /// The object's and the hologram's length, given that of the input.
-std::pair<Index, Index> lengths(const Plan& plan, std::string_view axes, size_t index,
-                                Index given) {
+std::pair<Index, Index> fresnel_lengths(const Plan& plan, std::string_view axes, size_t index,
+                                        Index given) {
   const auto size =
       static_cast<Index>(per_axis(plan, "size", axes, index, static_cast<double>(given)));
   return plan.flag("inverse") ? std::pair(size, given) : std::pair(given, size);
 }
 
 AxisTransform single_transform(const Plan& plan, std::string_view axes, size_t index, Index given) {
-  const auto [object, hologram] = lengths(plan, axes, index, given);
+  const auto [object, hologram] = fresnel_lengths(plan, axes, index, given);
   const Phase mu = std::sqrt(Phase{per_axis(plan, "focus", axes, index, 1)});
   const Phase scale = per_axis(plan, "scale", axes, index, 1);
   const Phase rate = Phase(sign(plan)) / hologram;
@@ -61,10 +61,10 @@ std::array<AxisTransform, 2> convolution(const Plan& plan, std::string_view axes
        {axes[index], {frequencies, samples, -rate}}}};
 }
 
-void plan_rotated(Plan& plan, Task& task, const Box& input, Box& output) {
+void plan_rotated_fresnel(Plan& plan, Task& task, const Box& input, Box& output) {
   const std::string axes = two_axes(plan, input);
-  const auto [object_y, hologram_y] = lengths(plan, axes, 0, input.size(axes[0]));
-  const auto [object_x, hologram_x] = lengths(plan, axes, 1, input.size(axes[1]));
+  const auto [object_y, hologram_y] = fresnel_lengths(plan, axes, 0, input.size(axes[0]));
+  const auto [object_x, hologram_x] = fresnel_lengths(plan, axes, 1, input.size(axes[1]));
   const Index side = std::max(hologram_y, hologram_x);
   const Phase focus = plan.number("focus");
   const Phase scale = plan.number("scale", 1);
@@ -93,7 +93,7 @@ void plan_rotated(Plan& plan, Task& task, const Box& input, Box& output) {
 void plan_fresnel(Plan& plan) {
   const bool convolutional = plan.is("kind", "convolutional");
   each_complex_plane(plan, [&](Task& task, const Box& input, Box& output) {
-    if (plan.is("kind", "rotated")) return plan_rotated(plan, task, input, output);
+    if (plan.is("kind", "rotated")) return plan_rotated_fresnel(plan, task, input, output);
     const std::string axes = chosen_axes(plan, input);
     std::vector<AxisTransform> transforms;
     for (size_t i = axes.size(); i-- > 0;) {

@@ -6,7 +6,7 @@
 namespace sigloom::haar {
 namespace {
 
-logic::Budget budget_of(const File& file) {
+logic::Budget file_budget(const File& file) {
   return {file.memory_budget(), [host = file.host()] { host.poll(); }};
 }
 
@@ -15,10 +15,10 @@ class DiagramReader final : public Reader {
   DiagramReader(const File& file, Dataset& dataset) {
     files::InputFile input(file.path());
     if (input.is_pipe()) fail("a diagram cannot be read from a pipe; save it first");
-    budget_of(file).require(input.size(), 12, "the file", "raise --memory");
+    file_budget(file).require(input.size(), 12, "the file", "raise --memory");
     text_ = input.text_at(0, input.size());
     if (text_.find(json_key) == std::string::npos) fail("the file is no diagram of haar.diagram");
-    const logic::Signals signals = parse_json(text_, budget_of(file)).signals;
+    const logic::Signals signals = parse_json(text_, file_budget(file)).signals;
     dataset = Dataset::document("diagram");
     describe(signals, dataset.metadata);
     dataset.metadata.set("logic.radix", signals.radix).set("logic.bits", signals.outputs.size());
@@ -38,7 +38,7 @@ enum class Syntax { json, dot, svg, blif };
 class DiagramWriter final : public Writer {
  public:
   DiagramWriter(const File& file, Syntax syntax)
-      : output_(file.stage()), syntax_(syntax), budget_(budget_of(file)) {}
+      : output_(file.stage()), syntax_(syntax), budget_(file_budget(file)) {}
 
   void write(const Slab& slab) override {
     const std::string_view json = as_text(*slab.plane().as<Bytes>().data);

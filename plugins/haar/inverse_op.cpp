@@ -20,7 +20,8 @@ T halve(const T& value) {
 
 /// From plain sums of the Haar or Walsh basis. `spectrum` is used up.
 template <class T>
-void invert(std::vector<T>& spectrum, std::span<T> values, const Conventions& conventions) {
+void invert_spectrum(std::vector<T>& spectrum, std::span<T> values,
+                     const Conventions& conventions) {
   const auto halving = [](const T& value) { return halve(value); };
   const Index length = std::ssize(values);
   if (conventions.is_walsh()) {
@@ -36,17 +37,17 @@ void invert(std::vector<T>& spectrum, std::span<T> values, const Conventions& co
   for (T& value : values) value = halve<T>(1 - value);
 }
 
-void run_narrow(const Tile& tile, const Conventions& conventions, Index length) {
+void invert_narrow(const Tile& tile, const Conventions& conventions, Index length) {
   const Index* const input = tile.input<Index>().data;
   std::vector<Index> spectrum(input, input + length);
   const auto is_large = [](Index value) {
     return value >= Index{1} << 62 || value <= -(Index{1} << 62);
   };
   if (std::ranges::any_of(spectrum, is_large)) refuse_overflow();
-  invert(spectrum, std::span(tile.output<Index>().data, length), conventions);
+  invert_spectrum(spectrum, std::span(tile.output<Index>().data, length), conventions);
 }
 
-void run_wide(const Tile& tile, const Conventions& conventions, Index length) {
+void invert_wide(const Tile& tile, const Conventions& conventions, Index length) {
   std::vector<Integer> spectrum(length);
   for (Index i = 0; i < length; ++i) spectrum[i] = logic::whole_number(tile.any_input(), i);
   std::vector<Integer> values(length);
@@ -57,7 +58,7 @@ void run_wide(const Tile& tile, const Conventions& conventions, Index length) {
     if (conventions.diagram_order) reverse_packets(std::span(series), conventions.radix);
     std::ranges::copy(synthesize(series, conventions.field_basis()), values.begin());
   } else {
-    invert(spectrum, std::span(values), conventions);
+    invert_spectrum(spectrum, std::span(values), conventions);
   }
   store(tile, values);
 }
@@ -75,7 +76,7 @@ std::vector<double> real_values(const Tile& tile, const Conventions& conventions
   std::vector<double> values(length);
   if (!conventions.is_complex()) {
     std::vector<double> spectrum = without_norm(tile.input<double>().data, length, conventions);
-    invert(spectrum, std::span(values), conventions);
+    invert_spectrum(spectrum, std::span(values), conventions);
     return values;
   }
   std::vector<Complex> series = without_norm(tile.input<Complex>().data, length, conventions);
@@ -93,7 +94,7 @@ std::vector<double> real_values(const Tile& tile, const Conventions& conventions
   return values;
 }
 
-void run_real(const Tile& tile, const Conventions& conventions, Index length) {
+void invert_real(const Tile& tile, const Conventions& conventions, Index length) {
   const std::vector<double> values = real_values(tile, conventions, length);
   const AnyView output = tile.any_output();
   if (output.sample_type() == Type::float64) {
@@ -129,7 +130,7 @@ void plan_inverse(Plan& plan) {
   plan.output() = vector_dataset(length, type, source.signals);
   Task& task = source.task(plan, read).write(0, 0).working_memory(0, length * working);
   task.run([=](const Tile& tile) {
-    (real ? run_real : (narrow ? run_narrow : run_wide))(tile, conventions, length);
+    (real ? invert_real : (narrow ? invert_narrow : invert_wide))(tile, conventions, length);
   });
 }
 

@@ -8,7 +8,7 @@ namespace {
 
 using Complex = std::complex<double>;
 
-double wrap(double cycles) { return cycles - std::round(cycles); }
+double wrap_cycles(double cycles) { return cycles - std::round(cycles); }
 
 /// The power spectrum, faded out towards zero frequency, where the zero order would outshine all.
 Array<double> faded_power(const Host& host, const ConstField<double>& frame) {
@@ -55,14 +55,14 @@ Survey survey(const Array<double>& power, const Sideband& disc) {
   const Index height = power.size('y');
   const Index width = power.size('x');
   const std::vector<double> offsets =
-      at_frequencies(width, [&](double f) { return wrap(f - disc.x); });
+      at_frequencies(width, [&](double f) { return wrap_cycles(f - disc.x); });
   Survey found{disc, disc};
   double count = 0;
   double total = 0;
   double highest = 0;
   Complex moment;
   for (Index y = 0; y < height; ++y) {
-    const double down = wrap(frequency(y, height) - disc.y);
+    const double down = wrap_cycles(frequency(y, height) - disc.y);
     for (Index x = 0; x < width && std::abs(down) <= disc.radius; ++x) {
       if (down * down + offsets[x] * offsets[x] > disc.radius * disc.radius) continue;
       ++count;
@@ -74,7 +74,8 @@ Survey survey(const Array<double>& power, const Sideband& disc) {
     }
   }
   if (total == 0) return found;
-  found.centroid = {wrap(disc.y + moment.imag() / total), wrap(disc.x + moment.real() / total)};
+  found.centroid = {wrap_cycles(disc.y + moment.imag() / total),
+                    wrap_cycles(disc.x + moment.real() / total)};
   // The highest of n bins of speckle is about ln(n) times their mean.
   found.has_line = highest * count > 4 * std::log(count) * total;
   return found;
@@ -111,7 +112,7 @@ double residual_tilt(const Field<double>& field, char axis) {
 }  // namespace
 
 double usual_radius(double y, double x) {
-  const double to_twin = std::hypot(wrap(2 * y), wrap(2 * x));
+  const double to_twin = std::hypot(wrap_cycles(2 * y), wrap_cycles(2 * x));
   return std::min(std::hypot(y, x) / 3, to_twin / 2);
 }
 

@@ -8,7 +8,7 @@ namespace {
 using chirp::half_turns;
 using Complex = std::complex<double>;
 
-Curve transform(const Host& host, const chirp::ScaledDftShape& shape, const Curve& input) {
+Curve scaled_transform(const Host& host, const chirp::ScaledDftShape& shape, const Curve& input) {
   const chirp::ScaledDft<double> dft(host, shape);
   Curve output(shape.output.count);
   dft(input.data, output.data, Curve(dft.work_length()).data);
@@ -48,21 +48,21 @@ Curve point_spread(const Host& host, const PointSource& source) {
   };
   if (source.method != Method::convolution) {
     const Phase power = source.method == Method::fourier ? 1 / area : 0;
-    return transform(
+    return scaled_transform(
         host,
         {pixels, outputs, -axis.pitch * axis.spacing / area, 1 / count,
          lens(power * axis.pitch * axis.pitch), lens(power * axis.spacing * axis.spacing)},
         sampled_wave(source));
   }
   const Phase width = axis.inputs * axis.pitch;
-  const Curve spectrum = transform(
+  const Curve spectrum = scaled_transform(
       host, {pixels, pixels, Phase{-1} / axis.inputs, 1 / count, {}, lens(-area / (width * width))},
       sampled_wave(source));
   // Below mu^2 = 1 only a stretch of the sensor holds the wave without aliasing.
   const Phase aperture = std::min(width, area / axis.pitch);
   const Complex gain =
       std::sqrt(Complex(0, static_cast<double>(area))) / static_cast<double>(aperture);
-  return transform(host, {pixels, outputs, axis.spacing / width, gain}, spectrum);
+  return scaled_transform(host, {pixels, outputs, axis.spacing / width, gain}, spectrum);
 }
 
 Curve frincd(const Host& host, Index length, double q, bool centered, const chirp::Grid& positions,
@@ -70,13 +70,13 @@ Curve frincd(const Host& host, Index length, double q, bool centered, const chir
   const auto sweep = [=](Phase r) {
     return half_turns(q * r * (centered ? r - length : r) / length);
   };
-  return transform(host,
-                   {{length, 0},
-                    positions,
-                    Phase{-1} / (length * oversampling),
-                    1 / static_cast<double>(length),
-                    sweep},
-                   Curve(length, 1));
+  return scaled_transform(host,
+                          {{length, 0},
+                           positions,
+                           Phase{-1} / (length * oversampling),
+                           1 / static_cast<double>(length),
+                           sweep},
+                          Curve(length, 1));
 }
 
 Complex frincd_chirp(Index length, double q, double x) {

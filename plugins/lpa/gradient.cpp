@@ -101,7 +101,7 @@ void gradient_slice(const Gradient& job, const Tile& tile, const Box& position,
   }
 }
 
-Adaptation adaptation_for(const Plan& plan, const Frame& frame) {
+Adaptation gradient_adaptation(const Plan& plan, const Frame& frame) {
   const bool anisotropic = plan.is("method", "anisotropic");
   if (frame.active.size() > 1 && plan.integer("directions", 8) < 3)
     refuse("directions", "a gradient needs at least 3 directions");
@@ -121,7 +121,7 @@ void plan_gradient(Plan& plan) {
   plan.each_color_plane([&](Task& task, size_t index) {
     plan.output().planes[index].forget_units();
     const Frame frame(plan, plan.input().planes[index].box);
-    const Adaptation adaptation = adaptation_for(plan, frame);
+    const Adaptation adaptation = gradient_adaptation(plan, frame);
     SideOutputs outputs(plan, task, index);
     const Gradient job{frame,
                        adaptation,

@@ -93,7 +93,7 @@ void run_fixed(const Plan& plan, Task& task, const Frame& frame, const Design& d
   });
 }
 
-Adaptation adaptation_for(const Plan& plan, const Frame& frame, const Design& design) {
+Adaptation smoothing_adaptation(const Plan& plan, const Frame& frame, const Design& design) {
   Adaptation adaptation{{Direction()}};
   adaptation.confidence = plan.number("confidence");
   for (const Index length : plan.integers("scales")) {
@@ -116,7 +116,7 @@ void plan_filter(Plan& plan) {
     const Design design = design_for(plan, frame.active.size());
     if (design.polynomial.derivative != Triple{}) plan.output().planes[index].forget_units();
     if (!adaptive) return run_fixed(plan, task, frame, design);
-    run_fusion(plan, task, index, frame, adaptation_for(plan, frame, design), sigmas[index]);
+    run_fusion(plan, task, index, frame, smoothing_adaptation(plan, frame, design), sigmas[index]);
   });
 }
 

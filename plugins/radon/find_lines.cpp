@@ -9,7 +9,7 @@ namespace sigloom::radon {
 namespace {
 
 /// In the cube, the line main = slope * other + intercept. The main axis is x in sector 0.
-struct Line {
+struct FoundLine {
   Index sector = 0;
   double slope = 0;
   double intercept = 0;
@@ -44,7 +44,7 @@ Array<float> without_background(const View<const float>& image, Index radius) {
   return detail;
 }
 
-Line strongest_line(const Grid& grid, const Array<float>& sums, float sign) {
+FoundLine strongest_line(const Grid& grid, const Array<float>& sums, float sign) {
   const auto merit = [sign](float sum) { return sign == 0 ? std::abs(sum) : sign * sum; };
   const Index at = &*std::ranges::max_element(sums.samples(), {}, merit) - sums.data;
   const Index slope = at % (grid.side + 1);
@@ -53,7 +53,7 @@ Line strongest_line(const Grid& grid, const Array<float>& sums, float sign) {
           static_cast<double>(intercept - grid.top()), sums[at]};
 }
 
-void clear_line(const Grid& grid, const Line& line, Index radius, const View<float>& cube) {
+void clear_line(const Grid& grid, const FoundLine& line, Index radius, const View<float>& cube) {
   const View<float> turned = cube.arrange(sector_axes(grid, line.sector));
   const auto reach =
       static_cast<Index>(std::ceil(static_cast<double>(radius) * std::hypot(1, line.slope)));
@@ -68,7 +68,7 @@ void clear_line(const Grid& grid, const Line& line, Index radius, const View<flo
 }
 
 /// The columns angle, y, x and strength. The point is the one nearest to the image's middle.
-std::array<double, 4> describe(const Line& line, const Box& image) {
+std::array<double, 4> describe(const FoundLine& line, const Box& image) {
   const double main = line.intercept / (1 + line.slope * line.slope);
   const double other = -line.slope * main;
   const double tilt = std::atan(line.slope) / degree;
@@ -89,7 +89,7 @@ void find_lines(const Tile& tile, const Search& search) {
   for (Index row = 0; row < tile.output<double>().size('x'); ++row) {
     transform.forward(cube, spectrum);
     transform.to_projections(spectrum, sums);
-    const Line line = strongest_line(grid, sums, search.sign);
+    const FoundLine line = strongest_line(grid, sums, search.sign);
     clear_line(grid, line, search.radius, cube);
     const std::array<double, 4> cells = describe(line, image.box);
     for (size_t column = 0; column < cells.size(); ++column)

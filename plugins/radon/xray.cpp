@@ -75,7 +75,7 @@ const Plane& only_plane(const Plan& plan) {
 }
 
 template <class Real>
-Kernel forward_kernel(const Host& host, const Directions& directions) {
+Kernel xray_kernel(const Host& host, const Directions& directions) {
   return
       [directions, xray = std::make_shared<Xray<Real>>(host, directions.side)](const Tile& tile) {
         const Array<Real> cube = padded({3, directions.side}, tile.input<Real>());
@@ -92,7 +92,7 @@ Kernel forward_kernel(const Host& host, const Directions& directions) {
       };
 }
 
-void plan_forward(Plan& plan) {
+void plan_xray(Plan& plan) {
   const Plane& source = only_plane(plan);
   if (source.box.names() != "zyx" || source.box.count() == 0) {
     fail("the op needs one volume (zyx), but the data is ", source.box.describe());
@@ -121,8 +121,8 @@ void plan_forward(Plan& plan) {
   task.read(0, 0, result.type).everywhere();
   directions.shape_tiles(task);
   if (!plan.running()) return;
-  task.run((is_double(result.type) ? forward_kernel<double> : forward_kernel<float>)(plan.host(),
-                                                                                     directions));
+  task.run(
+      (is_double(result.type) ? xray_kernel<double> : xray_kernel<float>)(plan.host(), directions));
 }
 
 Directions directions_in(const Plan& plan, const Plane& data) {
@@ -154,9 +154,10 @@ Directions directions_in(const Plan& plan, const Plane& data) {
 /// The tallies gather a back-projection; or, for the direct inverse, the directions with q = 0 of
 /// two families, which are the Radon transforms of the slices across w.
 template <class Real>
-class Backward {
+class BackwardXray {
  public:
-  Backward(const Host& host, Directions directions, Direction direction, const Inversion& inversion)
+  BackwardXray(const Host& host, Directions directions, Direction direction,
+               const Inversion& inversion)
       : directions_(std::move(directions)),
         grid_{3, directions_.side},
         xray_(host, grid_.side),
@@ -225,7 +226,7 @@ class Backward {
 };
 
 template <Direction Way>
-void plan_backward(Plan& plan) {
+void plan_backward_xray(Plan& plan) {
   const Plane& data = only_plane(plan);
   Directions directions = directions_in(plan, data);
   if (Way == Direction::inverse && !directions.listed.empty()) {
@@ -240,7 +241,7 @@ void plan_backward(Plan& plan) {
   restore_source(plan, Way, "zyx");
 
   const Inversion inversion(plan, result.type);
-  const Index slots = Backward<float>::tally_box(grid.side, inversion.direct).count();
+  const Index slots = BackwardXray<float>::tally_box(grid.side, inversion.direct).count();
   // The host keeps a set of tallies for each tile of a slab, besides the totals.
   const Index sets = directions.axes.size() == 3 ? grid.side + 4 : 4;
   plan.host().reserve(sets * slots * 8 +
@@ -253,7 +254,7 @@ void plan_backward(Plan& plan) {
   if (!plan.running()) return;
   with_precision(result.type, [&]<class Real>() {
     const auto backward =
-        std::make_shared<Backward<Real>>(plan.host(), std::move(directions), Way, inversion);
+        std::make_shared<BackwardXray<Real>>(plan.host(), std::move(directions), Way, inversion);
     task.run([backward](const Tile& tile) { backward->gather(tile); });
     plan.finish([backward](const Tile& tile) { backward->finish(tile); });
   });
@@ -278,14 +279,14 @@ std::vector<Op> xray_ops() {
        .outputs = projections,
        .parameters = {directions_parameter(
            "Numbers (family (n+1) + p) (n+1) + q, each part counted from 0; or all")},
-       .plan = plan_forward},
+       .plan = plan_xray},
       {.name = "radon.xray_inverse",
        .help = "Inverse of the discrete X-ray transform",
        .example = "generate pattern=phantom size=[8,8,8] radon.xray radon.xray_inverse",
        .inputs = projections,
        .outputs = volume,
        .parameters = backward_parameters(Direction::inverse),
-       .plan = plan_backward<Direction::inverse>},
+       .plan = plan_backward_xray<Direction::inverse>},
       {.name = "radon.xray_adjoint",
        .help = "Adjoint of the discrete X-ray transform: its back-projection",
        .example = "generate pattern=phantom size=[8,8,8] radon.xray radon.xray_adjoint",
@@ -294,7 +295,7 @@ std::vector<Op> xray_ops() {
        .parameters = backward_parameters(
            Direction::adjoint,
            {directions_parameter("The directions in the data, if the file does not record them")}),
-       .plan = plan_backward<Direction::adjoint>}};
+       .plan = plan_backward_xray<Direction::adjoint>}};
 }
 
 }  // namespace sigloom::radon

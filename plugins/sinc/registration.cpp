@@ -14,7 +14,7 @@ using Position = std::array<double, 3>;
 template <class Real>
 using Spectrum = Array<std::complex<Real>>;
 
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 constexpr Index zoom_reach = 3;  // points on each side of the peak; each round zooms this much
 constexpr int most_refinements = 3;
 

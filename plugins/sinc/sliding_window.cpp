@@ -8,7 +8,7 @@ namespace sigloom::sinc {
 namespace {
 
 using resample::max_taps;
-constexpr double pi = std::numbers::pi;
+using std::numbers::pi;
 
 /// Term r of the orthonormal DCT of a window, at a position in it.
 double cosine(int term, double position, int window) {

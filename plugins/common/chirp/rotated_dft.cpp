@@ -17,8 +17,8 @@ PlaneSize output_size(const RotatedDftShape& shape) {
 }
 
 template <class Real>
-Array<std::complex<Real>> tabulate(const Host& host, const Grid& rows, const Grid& columns,
-                                   const PlaneWeight& chirp, const PlaneWeight& weight) {
+Array<std::complex<Real>> tabulate_plane(const Host& host, const Grid& rows, const Grid& columns,
+                                         const PlaneWeight& chirp, const PlaneWeight& weight) {
   Array<std::complex<Real>> table(Box("yx", {rows.count, columns.count}));
   host.parallel_for(rows.count, [&](Index y) {
     for (Index x = 0; x < columns.count; ++x) {
@@ -59,10 +59,10 @@ RotatedDft<Real>::RotatedDft(const Host& host, const RotatedDftShape& shape) {
   const Phase cosine = shape.rate * std::cos(shape.angle);
   const Phase sine = shape.rate * std::sin(shape.angle);
   const auto form = [=](Phase y, Phase x) { return (x * x - y * y) * cosine - 2 * x * y * sine; };
-  before_ = tabulate<Real>(
+  before_ = tabulate_plane<Real>(
       host, shape.input_y, shape.input_x, [&](Phase l, Phase k) { return half_turns(form(-l, k)); },
       shape.input_weight);
-  after_ = tabulate<Real>(
+  after_ = tabulate_plane<Real>(
       host, shape.output_y, shape.output_x,
       [&](Phase s, Phase r) { return shape.gain * half_turns(form(s, r)); }, shape.output_weight);
 

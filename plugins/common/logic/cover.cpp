@@ -25,7 +25,7 @@ std::string quoted(std::string_view word) {
   return concat("'", clean_name(word.substr(0, 40)), "'");
 }
 
-std::string describe(char letter) {
+std::string quoted_letter(char letter) {
   if (letter > ' ' && letter < 127) return concat("'", letter, "'");
   return concat("the byte ", static_cast<int>(static_cast<unsigned char>(letter)));
 }
@@ -104,8 +104,8 @@ class Parser {
       const bool is_input = filled_++ < cover_.inputs;
       const size_t found = std::string_view(is_input ? "01-2" : "01-2~34").find(letter);
       if (found == std::string_view::npos) {
-        reject(describe(letter), is_input ? " is no input symbol; use 0, 1 or -"
-                                          : " is no output symbol; use 0, 1, - or ~");
+        reject(quoted_letter(letter), is_input ? " is no input symbol; use 0, 1 or -"
+                                               : " is no output symbol; use 0, 1, - or ~");
       }
       cover_.cubes += "01--~~1"[found];
     }

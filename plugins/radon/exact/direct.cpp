@@ -8,7 +8,7 @@ namespace sigloom::radon {
 namespace {
 
 using Complex = std::complex<double>;
-using Line = View<Complex>;
+using ComplexLine = View<Complex>;
 
 /// The first column of the inverse of a symmetric Toeplitz matrix, by Levinson's recursion.
 std::vector<double> first_column_of_inverse(const std::vector<double>& lags) {
@@ -68,7 +68,7 @@ class RingFit {
   bool inside(Index index) const { return std::abs(index - grid_.half()) <= ring_; }
 
   /// Leaves the result in `work.coefficients`.
-  void fit(const Line& cartesian, const Line& polar, const Work& work) const {
+  void fit(const ComplexLine& cartesian, const ComplexLine& polar, const Work& work) const {
     const Index side = grid_.side;
     for (Index i = 0; i <= side; ++i) work.line[i] = inside(i) ? 0 : cartesian(i);
     cartesian_.adjoint(work.line.data, work.coefficients.data, work.dft.data);
@@ -80,7 +80,7 @@ class RingFit {
     solve(work);
   }
   /// Fits, and fills in the Cartesian samples inside the ring.
-  void complete(const Line& cartesian, const Line& polar, const Work& work) const {
+  void complete(const ComplexLine& cartesian, const ComplexLine& polar, const Work& work) const {
     fit(cartesian, polar, work);
     cartesian_(work.coefficients.data, work.line.data, work.dft.data);
     for (Index i = grid_.half() - ring_; inside(i); ++i) cartesian(i) = work.line[i];
@@ -203,7 +203,7 @@ Array<Real> invert_directly(const Host& host, const Grid& grid,
     const char across = axis == 'u' ? 'v' : 'u';
     host.parallel_for(live.size(across), [&](Index position) {
       const RingFit::Work work = outside.work();
-      const auto undo = [&](const Line& line) {
+      const auto undo = [&](const ComplexLine& line) {
         outside.fit(line, {}, work);
         for (Index i = 0; i < grid.side; ++i) line(i) = work.coefficients[i];
       };

@@ -14,21 +14,21 @@
 namespace sigloom::radon {
 namespace {
 
-using Complex = std::complex<float>;
+using Bin = std::complex<float>;
 
 constexpr Index steps_per_column = 100;
 
 /// The first bins of the spectra of the projections, at even angles `step` apart.
-Array<Complex> even_spectra(const Host& host, const View<const float>& sinogram,
-                            const std::vector<double>& degrees, const Box& shape, double step,
-                            Index length) {
+Array<Bin> even_spectra(const Host& host, const View<const float>& sinogram,
+                        const std::vector<double>& degrees, const Box& shape, double step,
+                        Index length) {
   std::vector<Index> order(degrees.size());
   std::iota(order.begin(), order.end(), 0);
   const auto angle_of = [&](Index row) { return degrees[row]; };
   std::ranges::stable_sort(order, {}, angle_of);
   const Index width = sinogram.size('x');
   const Fft<float> forward(host, FftKind::real_forward, length);
-  Array<Complex> spectra(shape);
+  Array<Bin> spectra(shape);
   host.parallel_for(shape.size('y'), [&](Index i) {
     const double angle = degrees[order[0]] + step * static_cast<double>(i);
     const auto above =
@@ -48,14 +48,14 @@ Array<Complex> even_spectra(const Host& host, const View<const float>& sinogram,
     }
     const float level = line[0];
     for (float& value : line.samples()) value -= level;
-    const Array<Complex> spectrum(length / 2 + 1);
+    const Array<Bin> spectrum(length / 2 + 1);
     forward(line.data, spectrum.data);
     std::copy_n(spectrum.data, shape.size('x'), spectra.row(i));
   });
   return spectra;
 }
 
-void add_opposites(const View<Complex>& spectra, const Array<std::complex<double>>& cross) {
+void add_opposites(const View<Bin>& spectra, const Array<std::complex<double>>& cross) {
   const Index half = spectra.size('y') / 2;
   for (Index i = 0; i < half; ++i) {
     for (Index bin = 1; bin < cross.count(); ++bin) {
@@ -66,10 +66,10 @@ void add_opposites(const View<Complex>& spectra, const Array<std::complex<double
 }
 
 /// `slope` is the harmonic of the full turn at which the wedge ends, for each bin.
-void add_joins(const Host& host, const View<Complex>& spectra, double slope,
+void add_joins(const Host& host, const View<Bin>& spectra, double slope,
                const Array<std::complex<double>>& cross) {
   const Index count = spectra.size('y');
-  const Array<Complex> harmonics(Box(spectra.box).resize('y', 2 * count), Complex{});
+  const Array<Bin> harmonics(Box(spectra.box).resize('y', 2 * count), Bin{});
   copy(spectra, harmonics.crop('y', 0, count));
   chirp::fft<float>(host, FftKind::forward, "y", harmonics, harmonics);
   for (Index harmonic = 2; harmonic < count; ++harmonic) {
@@ -118,7 +118,7 @@ std::optional<double> find_center(const Host& host, const View<const float>& sin
   const Array<std::complex<double>> cross(length / 4 + 1, 0);
   const Box shape("yx", {full_turn ? 2 * count : count, cross.count()});
   const auto add = [&](const View<const float>& sinogram) {
-    const Array<Complex> spectra =
+    const Array<Bin> spectra =
         even_spectra(host, sinogram, degrees, shape, 180 / static_cast<double>(count), length);
     full_turn ? add_opposites(spectra, cross) : add_joins(host, spectra, slope, cross);
   };

@@ -11,7 +11,7 @@ namespace {
 constexpr Index radial_zoom = 3;
 constexpr Index angular_zoom = 2;
 constexpr int taps = 6;
-constexpr Index margin = taps / 2;  // bins below the frequency 0
+constexpr Index negative_bins = taps / 2;  // bins below the frequency 0
 
 template <class Real>
 class DirectFourier {
@@ -45,21 +45,21 @@ class DirectFourier {
   }
 
  private:
-  /// Over a half turn, from the bin -margin on.
+  /// Over a half turn, from the bin -negative_bins on.
   Array<Complex> polar_spectrum(const View<const Real>& sinogram) const {
     const Array<Real> centered(Box("yx", {sinogram.size('y'), 2 * radius_ + 1}));
     filter_(sinogram, centered);
     const Array<Real> even = turn_.make_even<Real>(centered);
-    Array<Complex> polar(Box("yx", {turn_.count(), margin + length_ / 2 + 1}));
+    Array<Complex> polar(Box("yx", {turn_.count(), negative_bins + length_ / 2 + 1}));
     const Fft<Real> forward(host_, FftKind::real_forward, length_);
     const auto transform = [&](const chirp::Line<Real, Complex>& line) {
       auto* const padded = line.template work<Real>();
       std::fill_n(padded, length_, Real{});
       std::copy_n(line.input + radius_, radius_ + 1, padded);
       std::copy_n(line.input, radius_, padded + length_ - radius_);
-      forward(padded, line.output + margin);
-      for (Index i = 1; i <= margin; ++i)
-        line.output[margin - i] = std::conj(line.output[margin + i]);
+      forward(padded, line.output + negative_bins);
+      for (Index i = 1; i <= negative_bins; ++i)
+        line.output[negative_bins - i] = std::conj(line.output[negative_bins + i]);
     };
     chirp::map_lines(host_, even.view(), polar.view(), 'x', length_ * Index{sizeof(Real)},
                      transform);
@@ -96,7 +96,7 @@ class DirectFourier {
           const Index x = first + i;
           points.coordinates[0][i] =
               (std::atan2(-y, x) - turn_.first()) / turn_.step() * angular_zoom;
-          points.coordinates[1][i] = margin + bins * std::sqrt(x * x + y * y);
+          points.coordinates[1][i] = negative_bins + bins * std::sqrt(x * x + y * y);
         }
         interpolator(points, values.data());
         for (Index i = 0; i < points.count; ++i)
