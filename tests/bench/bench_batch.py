@@ -7,6 +7,8 @@ import tifffile
 from harness import PROGRAM, sigloom
 from machine import CORES
 
+TWO_RANKS = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 2, PROGRAM]
+
 
 def small_pictures(bench, count, side=256):
     folder = bench.folder / f"in{count}"
@@ -30,23 +32,23 @@ def batch(bench, folder, *options):
 
 def figure_small_files(bench):
     folder = small_pictures(bench, 2000)
+    out = bench.folder / "out"
     two, one = (
-        bench.command(PROGRAM, *batch(bench, folder, "--threads", n), repeats=2).seconds
+        bench.command(PROGRAM, *batch(bench, folder, "--threads", n), output=out).seconds
         for n in (2, 1)
     )
     words = [
         "apply",
         folder / "*.png",
-        bench.folder / "frames/%d.png",
+        out / "%d.png",
         "sliding.denoise",
         "sigma=10",
         "window=[8,8]",
     ]
-    sequence = bench.sigloom(*words, "--threads", 2, repeats=2).seconds
+    sequence = bench.sigloom(*words, "--threads", 2, output=out).seconds
     bench.speedup("2,000 PNGs of 256², against the same as one sequence", two, sequence, 0.9)
     bench.speedup("The same batch, two cores against one", two, one, 1.8)
-    ranks = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 2, PROGRAM]
-    both = bench.command(*ranks, *batch(bench, folder, "--threads", 1), repeats=2).seconds
+    both = bench.command(*TWO_RANKS, *batch(bench, folder, "--threads", 1), output=out).seconds
     bench.speedup(
         "The same batch, two one-thread ranks against one", both, one, 1.8, "with MPI's start-up"
     )
@@ -55,11 +57,10 @@ def figure_small_files(bench):
 def figure_split_volume(bench):
     volume = bench.folder / "volume.npy"
     sigloom("apply", "none", volume, "generate", "size=[512,512,512]", "noise", "sigma=10")
-    words = ["apply", volume, bench.folder / "out.zarr", "sliding.denoise", "--threads", 1]
-    one = bench.command(PROGRAM, *words, repeats=1).seconds
-    two = bench.command(
-        "mpirun", "--allow-run-as-root", "--oversubscribe", "-n", 2, PROGRAM, *words, repeats=1
-    ).seconds
+    out = bench.folder / "out.zarr"
+    words = ["apply", volume, out, "sliding.denoise", "--threads", 1]
+    one = bench.command(PROGRAM, *words, repeats=2, output=out).seconds
+    two = bench.command(*TWO_RANKS, *words, repeats=2, output=out).seconds
     bench.speedup("512³ to Zarr, split across two one-thread ranks, against one", two, one, 1.8)
 
 

@@ -23,9 +23,9 @@ def figure_video(bench):
     noisy, out = noisy_hd(bench, 72), bench.folder / "out.y4m"
     # FFmpeg's filter takes the same time for every frame, so a few of them tell its rate.
     words = ["-i", noisy, "-frames:v", 6, "-vf", "dctdnoiz=10", "-pix_fmt", "yuv420p", "-y", out]
-    theirs = bench.command("ffmpeg", "-v", "error", *words, repeats=2).seconds / 6
+    theirs = bench.command("ffmpeg", "-v", "error", *words, repeats=2, output=out).seconds / 6
     for window, target in (("[8,8]", 20), ("[4,8,8]", 10)):
-        ours = bench.sigloom("apply", noisy, out, "sliding.denoise", f"window={window}", repeats=2)
+        ours = bench.sigloom("apply", noisy, out, "sliding.denoise", f"window={window}", output=out)
         name = f"1080p 4:2:0 Y4M, window {window}"
         bench.speedup(f"{name}, against `dctdnoiz`", ours.seconds / 72, theirs, target, "a frame")
         bench.record(name, 72 / ours.seconds, "frames/s", at_least=30 if target == 20 else None)

@@ -31,20 +31,20 @@ def record_peak(bench, figure, timing):
 def figure_small_png(bench):
     for name in ["cameraman", "kodim23"]:
         source, copy = DATA / "images" / f"{name}.png", bench.folder / "copy.png"
-        ours = bench.sigloom("apply", source, copy, repeats=15).seconds
+        ours = bench.sigloom("apply", source, copy, repeats=15, output=copy).seconds
         size = copy.stat().st_size
-        theirs = bench.command("vips", "copy", source, copy, repeats=15).seconds
+        theirs = bench.command("vips", "copy", source, copy, repeats=15, output=copy).seconds
         detail = f"{size} bytes against {copy.stat().st_size}"
         bench.speedup(f"Copy {name}.png, against vips copy", ours, theirs, 1, detail)
 
 
 def figure_y4m(bench):
     source, copy = make_clip(bench.folder / "a.y4m", 100), bench.folder / "b.y4m"
-    ours = bench.sigloom("apply", source, copy)
+    ours = bench.sigloom("apply", source, copy, output=copy)
     rate = f"{source.stat().st_size / ours.seconds / 1e9:.2f} GB/s in {ours.peak_mib:.0f} MiB"
-    plain = bench.command("dd", f"if={source}", f"of={copy}", "bs=1M").seconds
+    plain = bench.command("dd", f"if={source}", f"of={copy}", "bs=1M", output=copy).seconds
     bench.speedup("Copy 1080p Y4M, against dd", ours.seconds, plain, detail=rate)
-    theirs = bench.command("ffmpeg", "-y", "-i", source, copy).seconds
+    theirs = bench.command("ffmpeg", "-y", "-i", source, copy, output=copy).seconds
     bench.speedup("Copy 1080p Y4M, against ffmpeg", ours.seconds, theirs, 1)
 
 
@@ -53,8 +53,8 @@ def figure_video(bench):
     peers = {"mkv": "-c:v ffv1 -level 3 -g 1", "mp4": "-preset veryfast -crf 15"}
     for extension, options in peers.items():
         copy = bench.folder / f"b.{extension}"
-        theirs = bench.command("ffmpeg", "-y", "-i", source, *options.split(), copy, repeats=1)
-        ours = bench.sigloom("apply", source, copy, repeats=1)
+        theirs = bench.command("ffmpeg", "-y", "-i", source, *options.split(), copy, output=copy)
+        ours = bench.sigloom("apply", source, copy, output=copy)
         figure = f"1080p Y4M to .{extension}"
         bench.speedup(f"{figure}, against ffmpeg", ours.seconds, theirs.seconds)
         bench.record(f"{figure}, peak memory", ours.peak_mib, "MiB", at_most=512)

@@ -77,7 +77,7 @@ def figure_ppft(bench):
     image = np.random.default_rng(0).random((512, 512))
     words = ["apply", saved(bench, "image.npy", image), bench.folder / "spectrum.npz"]
     bench.sigloom(*words, "radon.ppft", repeats=1)
-    ours = bench.step("radon.ppft", *words[:2], "none", "radon.ppft", repeats=7)
+    ours = bench.step("radon.ppft", *words[:2], "none", "radon.ppft")
     default = bench.call(lambda: ppftpy.ppft2(image))[0]
     bench.speedup("radon.ppft 512x512, double, against ppft-py's ppft2", ours, default, 10)
     fastest = min(

@@ -22,7 +22,8 @@ def figure_point_ops(bench):
     ten = "add by=1 multiply by=2 subtract by=3 magnitude clamp maximum=400".split() * 2
     for name, output in (("file to file", out), ("with no output file", "none")):
         one, chain = (
-            bench.sigloom("apply", source, output, *steps).seconds for steps in (ten[:2], ten)
+            bench.sigloom("apply", source, output, *steps, output=out).seconds
+            for steps in (ten[:2], ten)
         )
         detail = f"{chain:.3g} s against {one:.3g} s on 8000² floats"
         bench.record(f"Time of ten point ops over one, {name}", chain / one, "x", detail, at_most=2)
