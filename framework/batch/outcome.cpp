@@ -18,10 +18,17 @@ Json text_to_json(const std::string& text) {
   }
 }
 
+/// The library would cast a fraction, or a number beyond 64 bits, without a check.
+Index whole_number(const Json& json) {
+  if (!json.is_number_integer()) throw std::invalid_argument("not a whole number");
+  return json.get<Index>();
+}
+
 std::string text_of(const Json& json) {
-  if (json.is_string()) return json.get<std::string>();
-  const auto bytes = json.get<std::vector<unsigned char>>();
-  return {bytes.begin(), bytes.end()};
+  if (!json.is_array()) return json.get<std::string>();
+  std::string bytes;
+  for (const Json& byte : json) bytes += static_cast<char>(whole_number(byte));
+  return bytes;
 }
 
 Json stamps_to_json(const std::vector<FileStamp>& stamps) {
@@ -34,7 +41,7 @@ Json stamps_to_json(const std::vector<FileStamp>& stamps) {
 std::vector<FileStamp> stamps_of(const Json& list) {
   std::vector<FileStamp> stamps;
   for (const Json& item : list)
-    stamps.push_back({text_of(item.at(0)), item.at(1).get<Index>(), item.at(2).get<Index>()});
+    stamps.push_back({text_of(item.at(0)), whole_number(item.at(1)), whole_number(item.at(2))});
   return stamps;
 }
 
@@ -92,8 +99,8 @@ std::optional<Outcome> parse_outcome(std::string_view line) {
     for (const auto& [key, value] : json.at("costs").items())
       outcome.costs.set(key, value_of(value));
     outcome.warnings = json.at("warnings").get<std::vector<std::string>>();
-    outcome.index = json.value("index", size_t{0});
-    outcome.state = static_cast<Outcome::State>(json.value("state", 0));
+    outcome.index = whole_number(json.value("index", Json(0)));
+    outcome.state = static_cast<Outcome::State>(whole_number(json.value("state", Json(0))));
     outcome.error = json.value("error", "");
     return outcome;
   } catch (const std::exception&) {

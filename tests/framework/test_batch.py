@@ -226,6 +226,14 @@ def test_a_damaged_record_costs_only_its_lines_and_a_later_one_is_refused():
     assert "later Sigloom" in sigloom(*BATCH, status=2).stderr
 
 
+@pytest.mark.parametrize("index", ["1e300", "0.5"])
+def test_a_record_line_with_an_impossible_number_is_not_trusted(index):
+    sigloom(*BATCH, "--threads", 1)
+    (record,) = Path("out/.sigloom-batch").iterdir()
+    record.write_text(record.read_text().rstrip().removesuffix("}") + f',"index":{index}}}\n')
+    assert statuses(*BATCH) == ["current", "current", "done"]
+
+
 def test_many_runs_leave_few_record_files():
     for _ in range(66):
         os.utime("in/a2.png", ns=(0, time.time_ns()))

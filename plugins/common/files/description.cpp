@@ -73,14 +73,25 @@ Values to_values(const Json& json) {
   return values;
 }
 
+/// The library would cast a fraction, or a number beyond 64 bits, without a check.
+Index to_count(const Json& json) {
+  const double count = json.get<double>();
+  if (count < 0 || count >= 0x1p53 || count != std::floor(count)) {
+    fail("Sigloom's description of the data is damaged: ", dump(json), " is not a count");
+  }
+  return static_cast<Index>(count);
+}
+
 Plane to_plane(const Json& json) {
   Plane plane;
+  std::vector<Index> shape;
+  for (const Json& length : json.at("shape")) shape.push_back(to_count(length));
   plane.name = json.at("name").get<std::string>();
-  plane.box = array_box(json.at("shape").get<std::vector<Index>>(), json.value("axes", ""));
+  plane.box = array_box(shape, json.value("axes", ""));
   plane.type = type_named(json.value("type", ""));
   plane.source_type = type_named(json.value("source_type", ""));
-  const int most_bits = static_cast<int>(8 * size_of(plane.source_type));
-  plane.source_bits = std::clamp(json.value("source_bits", 0), 0, most_bits);
+  const Index bits = to_count(json.value("source_bits", Json(0)));
+  plane.source_bits = static_cast<int>(std::min(bits, 8 * size_of(plane.source_type)));
   plane.metadata = to_values(json.at("metadata"));
   return plane;
 }
@@ -131,9 +142,9 @@ std::string spell_description(const Dataset& dataset) {
 Dataset parse_description(std::string_view text) {
   const Json json = parse_json(text, "Sigloom's description of the data");
   try {
-    if (json.at("version").get<int>() > version) {
-      fail("the file's description has version ", json.at("version").get<int>(),
-           ", but this release reads up to ", version, "; use a newer Sigloom");
+    if (const Index found = to_count(json.at("version")); found > version) {
+      fail("the file's description has version ", found, ", but this release reads up to ", version,
+           "; use a newer Sigloom");
     }
     Dataset dataset;
     dataset.kind = json.at("kind").get<std::string>();

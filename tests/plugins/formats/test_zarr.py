@@ -119,3 +119,16 @@ def test_unusable_metadata_is_refused(change, cause):
     document = Path("a.zarr/.zarray")
     document.write_text(json.dumps(json.loads(document.read_text()) | change))
     assert cause in refused("a.zarr")
+
+
+@pytest.mark.parametrize(
+    "version, cause",
+    [(2, "has version 2"), (2**32 + 1, "has version 4294967297"), (10**22, "is not a count")],
+)
+def test_a_description_of_another_version_is_refused(version, cause):
+    sigloom("apply", "none", "a.zarr", "generate")
+    path = Path("a.zarr/.zattrs")
+    document = json.loads(path.read_text())
+    document["sigloom"]["version"] = version
+    path.write_text(json.dumps(document))
+    assert cause in refused("a.zarr")
