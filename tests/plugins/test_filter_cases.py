@@ -145,7 +145,8 @@ def test_memory_does_not_creep_with_the_length_of_a_clip(tmp_path):
 
     def peak(frames):
         source = ["none", "none", "generate", "pattern=clip", f"size=[{frames},8,8]"]
-        options = ["stats", "--threads", 1, "--tile", 20]
+        # A larger budget would keep whole the streams that `stats` and `sigma=auto` sample.
+        options = ["stats", "--threads", 1, "--tile", 20, "--memory", "2M"]
         shell(
             "time", "-f", "%M", "-o", tmp_path / "peak", PROGRAM, "apply", *source, *steps, *options
         )
