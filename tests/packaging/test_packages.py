@@ -53,7 +53,7 @@ def test_pip_installs_the_module_and_the_command_from_a_folder_and_from_git():
     git = ["git", "-C", "source", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
     for words in (["init"], ["add", "."], ["commit", "-m", "Snapshot"]):
         shell(*git, *words)
-    # With the flags of this build, the compiler's cache holds most of the objects.
+    # With the flags of this build, the compiler's cache holds the files that are compiled singly.
     strict = "SIGLOOM_WERROR:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
     only = "core;sliding;formats/y4m;formats/video"
     environment = os.environ | {"CMAKE_ARGS": f"-DSIGLOOM_WERROR={strict} -DSIGLOOM_ONLY={only}"}
