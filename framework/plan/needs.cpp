@@ -40,6 +40,10 @@ void require_input(const Step& step, const DeclaredTask& task, const sigloom_tas
       fail("the op's window is too large");
     }
   }
+  if (task.carry != SIGLOOM_CARRY_NOTHING && input.needs[0].before + input.needs[0].after > 0 &&
+      input.border != SIGLOOM_BORDER_NONE) {
+    fail("the op carries state, so its halo along the outermost axis cannot have a border");
+  }
 }
 
 /// Leaves a granule only for the axes that every output has at the domain's length.
@@ -145,6 +149,8 @@ void find_pace(Step& step) {
   for (const DeclaredTask& task : step.tasks()) {
     step.granule = std::lcm(step.granule, task.granule[0]);
     step.preferred = std::max(step.preferred, task.preferred[0]);
+    step.carry = std::max(step.carry, task.carry);
+    if (task.carry != SIGLOOM_CARRY_NOTHING) continue;  // it reads no slice twice
     for (const sigloom_task_input& input : task.inputs) {
       const sigloom_need& need = input.needs[0];
       if (input_box(step, input).rank == 0 || need.mode != SIGLOOM_NEED_SAME) continue;
@@ -168,7 +174,8 @@ void analyse_op(Step& step) {
     }
   }
   step.pointwise =
-      step.streams && step.call->tally_rules.empty() && step.summary.empty() &&
+      step.streams && step.carry == SIGLOOM_CARRY_NOTHING && step.call->tally_rules.empty() &&
+      step.summary.empty() &&
       std::ranges::all_of(step.tasks(), [&](const auto& task) { return is_pointwise(step, task); });
 }
 
@@ -178,7 +185,7 @@ Box input_box(const Step& step, const sigloom_task_input& input) {
   return step.context().actual(step.inputs[input.port]->planes[input.plane].box);
 }
 
-Box input_region(const Step& step, size_t task, size_t input, const Box& tile) {
+Box input_region(const Step& step, size_t task, size_t input, const Box& tile, bool resumes) {
   const sigloom_task_input& declared = step.tasks()[task].inputs[input];
   const Box whole = input_box(step, declared);
   Box region = whole;
@@ -188,8 +195,11 @@ Box input_region(const Step& step, size_t task, size_t input, const Box& tile) {
     mapped = mapped || need.mode == SIGLOOM_NEED_MAPPED;
     if (need.mode == SIGLOOM_NEED_MAPPED) continue;
     const bool same = need.mode == SIGLOOM_NEED_SAME;
-    region.origin[i] = (same ? tile.begin(need.follows) : 0) - need.before;
-    region.shape[i] = (same ? tile.size(need.follows) : whole.shape[i]) + need.before + need.after;
+    const bool only_new = resumes && same && need.follows == tile.axes[0] &&
+                          step.tasks()[task].carry != SIGLOOM_CARRY_NOTHING;
+    const Index before = only_new ? -need.after : need.before;
+    region.origin[i] = (same ? tile.begin(need.follows) : 0) - before;
+    region.shape[i] = (same ? tile.size(need.follows) : whole.shape[i]) + before + need.after;
   }
   if (mapped) {
     step.call->require(step.checked.op->region(step.state, task, input, &tile, &region));
@@ -218,14 +228,15 @@ Box task_slab(const Step& step, size_t task, Span span) {
   return step.streams ? box.set(box.axes[0], span.begin, span.size()) : box;
 }
 
-Span slices_needed(const Step& step, size_t port, Span span) {
+Span slices_needed(const Step& step, size_t port, Span span, bool resumes) {
   if (span.empty() || step.output) return span;
   Span all;
   for (size_t task = 0; task < step.tasks().size(); ++task) {
     const std::vector<sigloom_task_input>& inputs = step.tasks()[task].inputs;
     for (size_t input = 0; input < inputs.size(); ++input) {
       if (inputs[input].port != port) continue;
-      const Box region = input_region(step, task, input, task_slab(step, task, span));
+      const Box region = input_region(step, task, input, task_slab(step, task, span), resumes);
+      if (region.shape[0] == 0) continue;
       all = all.hull(fold({region.origin[0], region.origin[0] + region.shape[0]},
                           input_box(step, inputs[input]).shape[0],
                           static_cast<Border>(inputs[input].border)));

@@ -27,7 +27,8 @@ void Schedule::find_ranges() {
     const bool is_pipe = steps_[member.step].input && steps_[member.step].slices == open_length;
     tracks_[m].leads = member.goal || is_pipe;
     range = clipped(range.hull(member.goal.value_or(Span{})), m);
-    if (is_pipe) range.begin = 0;
+    if (is_pipe || (steps_[member.step].carry == SIGLOOM_CARRY_HISTORY && !range.empty()))
+      range.begin = 0;
     tracks_[m].done = range.begin;
     for (size_t port = 0; port < member.feeders.size(); ++port) {
       if (!member.feeders[port]) continue;
@@ -65,11 +66,16 @@ void Schedule::find_rates() {
   }
 }
 
+bool Schedule::resumes_at(size_t member, Index slice) const {
+  return steps_[stage_.members[member].step].carry != SIGLOOM_CARRY_NOTHING &&
+         slice > tracks_[member].range.begin;
+}
+
 Span Schedule::still_needed(size_t member, size_t port, Index from) const {
   const Step& step = steps_[stage_.members[member].step];
   const Span rest = clipped({from, tracks_[member].range.end}, member);
   if (from >= rest.end) return {};
-  Span needed = slices_needed(step, port, {from, rest.end});
+  Span needed = slices_needed(step, port, {from, rest.end}, resumes_at(member, from));
   // A pipe may end at any slice, and its mirror image then reaches back.
   if (step.everything().end == open_length) needed.begin -= step.halo;
   return needed;
@@ -92,17 +98,20 @@ std::vector<Turn> Schedule::turns_at(Index tick) const {
           span.hull({track.done, track.range.begin + static_cast<Index>(std::min(reached, size))});
     }
     if (!span.empty() && !later[m].empty()) span.begin = std::min(span.begin, later[m].begin);
+    const bool gapless = step.carry != SIGLOOM_CARRY_NOTHING;
+    if (gapless && !span.empty()) span.begin = std::min(span.begin, track.done);
     span = clipped(span, m).overlap({track.done, track.range.end});
     Turn& turn = turns[m];
     turn.span = span.empty() ? Span{track.done, track.done} : span;
-    Index resumes = turn.span.end;
-    if (!track.leads) {
-      resumes = later[m].empty() ? track.range.end : std::max(resumes, clipped(later[m], m).begin);
+    turn.resumes = resumes_at(m, turn.span.begin);
+    Index next = turn.span.end;
+    if (!track.leads && !gapless) {
+      next = later[m].empty() ? track.range.end : std::max(next, clipped(later[m], m).begin);
     }
     for (size_t port = 0; port < member.feeders.size(); ++port) {
       const std::optional<size_t>& feeder = member.feeders[port];
-      turn.needs.push_back(feeder ? slices_needed(step, port, turn.span) : Span{});
-      turn.later.push_back(feeder ? still_needed(m, port, resumes) : Span{});
+      turn.needs.push_back(feeder ? slices_needed(step, port, turn.span, turn.resumes) : Span{});
+      turn.later.push_back(feeder ? still_needed(m, port, next) : Span{});
       if (!feeder) continue;
       wanted[*feeder] = wanted[*feeder].hull(turn.needs.back());
       later[*feeder] = later[*feeder].hull(turn.later.back().overlap({0, undivided.end}));

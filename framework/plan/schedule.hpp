@@ -11,6 +11,7 @@ struct Turn {
   /// For each input that flows: the slices that this turn reads, and those that later ones may.
   std::vector<Span> needs;
   std::vector<Span> later;
+  bool resumes = false;  // the step carries state, and has had a turn before
 };
 
 /// Steps with goals advance with a common clock, and each pulls from its feeders just what it
@@ -42,6 +43,7 @@ class Schedule {
   void find_rates();
   Span clipped(Span span, size_t member) const;
   std::vector<Turn> turns_at(Index tick) const;
+  bool resumes_at(size_t member, Index slice) const;
   Span still_needed(size_t member, size_t port, Index from) const;
   bool finished() const;
 

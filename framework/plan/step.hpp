@@ -42,8 +42,9 @@ struct Step {
   bool streams = false;
   Index slices = 1;
   Index granule = 1;
-  Index preferred = 0;  // a good thickness for its slabs
-  Index halo = 0;       // along the outermost axis, both sides together
+  Index preferred = 0;                         // a good thickness for its slabs
+  Index halo = 0;                              // along the outermost axis, both sides together
+  std::int64_t carry = SIGLOOM_CARRY_NOTHING;  // the most that any of its tasks carries
   std::vector<Link> links;
   /// For each output, whether it comes slab by slab.
   std::vector<bool> flows;

@@ -23,7 +23,7 @@ class Tiler {
         task_(step.tasks()[task]),
         slab_(task_slab(step, task, {0, std::min(thickness, step.slices)})),
         tile_(slab_) {
-    for (int i = 0; i < slab_.rank; ++i) {
+    for (int i = carries() ? 1 : 0; i < slab_.rank; ++i) {
       if (task_.granule[i] > 0 && task_.preferred[i] > 0) shorten(i, task_.preferred[i]);
       const Index cap = step.context().settings().tile;
       if (task_.granule[i] > 0 && cap > 0 && slab_.axes[i] != 'c') shorten(i, cap);
@@ -54,6 +54,9 @@ class Tiler {
   }
 
  private:
+  /// Then a slab is not cut along its outermost axis, so that its tiles may run side by side.
+  bool carries() const { return task_.carry != SIGLOOM_CARRY_NOTHING; }
+
   void shorten(int axis, Index length) {
     tile_.shape[axis] = std::min(tile_.shape[axis], round_up(length, task_.granule[axis]));
   }
@@ -81,7 +84,7 @@ class Tiler {
   template <class Pays>
   bool halve(const Pays& pays) {
     std::vector<std::pair<double, int>> candidates;
-    for (int i = 0; i < tile_.rank; ++i) {
+    for (int i = carries() ? 1 : 0; i < tile_.rank; ++i) {
       const bool few_channels = tile_.axes[i] == 'c' && step_.pointwise;
       if (task_.granule[i] == 0 || few_channels || tile_.shape[i] <= task_.granule[i] ||
           tile_.shape[i] < 2 * floors_[i]) {
@@ -136,6 +139,7 @@ class Tiler {
   Tiling finished() const {
     Tiling tiling;
     for (int i = 0; i < tile_.rank; ++i) tiling.shape[i] = std::max<Index>(tile_.shape[i], 1);
+    if (carries()) tiling.shape[0] = open_length;
     tiling.bytes = slab_.count() > 0 ? cost(tile_).bytes : 0;
     return tiling;
   }

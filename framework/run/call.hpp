@@ -41,6 +41,7 @@ struct DeclaredTask {
   std::vector<sigloom_plane_index> outputs;
   Index working_bytes = 0;
   double working_copies = 0;
+  std::int64_t carry = SIGLOOM_CARRY_NOTHING;
 };
 
 class Call : public sigloom_step {

@@ -47,6 +47,7 @@ class TickMaker {
     for (size_t m = 0; m < turns.size(); ++m) {
       Tick::Share& share = tick->shares[m];
       share.span = turns[m].span;
+      share.ports.resumes = turns[m].resumes;
       share.ports.inputs = inputs_of(m, turns[m], made);
       if (!share.span.empty()) add_outputs(stage_.members[m], share, made);
     }
@@ -177,7 +178,8 @@ std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const Sta
       if (feeder) feeders.insert(*feeder);
     }
     // Where not every thread can have a tile, slabs take turns, or they would each bring their own.
-    const bool in_order = step.input || step.output || stage.lanes < context.settings().threads;
+    const bool in_order = step.input || step.output || step.carry != SIGLOOM_CARRY_NOTHING ||
+                          stage.lanes < context.settings().threads;
     const auto work = [&context, &step, &member, &stage, m](const Message& tick) {
       Tick::Share& share = tick->shares[m];
       const Ports ports = std::move(share.ports);

@@ -1,4 +1,6 @@
 // The table of functions that plugins call. No exception leaves any of them.
+#include <cstring>
+
 #include "run/call.hpp"
 #include "run/fft.hpp"
 #include "run/standalone_host.hpp"
@@ -51,16 +53,25 @@ void set_output(Call& call, size_t port, const sigloom_dataset& raw) {
   call.outputs[port] = std::move(dataset);
 }
 
+/// A size-stamped struct of any version. The fields that it lacks are zero.
+template <class Struct>
+Struct current(const Struct& given) {
+  Struct whole{};
+  std::memcpy(&whole, &given, std::min(given.size, sizeof(whole)));
+  return whole;
+}
+
 void add_task(Call& call, const sigloom_task& raw) {
   require_box(raw.domain, "a task's domain");
   DeclaredTask& task = call.tasks.emplace_back();
   task.domain = raw.domain;
   std::copy_n(raw.granule, max_rank, task.granule.begin());
   std::copy_n(raw.preferred, max_rank, task.preferred.begin());
-  for (size_t i = 0; i < raw.input_count; ++i) task.inputs.push_back(*raw.inputs[i]);
+  for (size_t i = 0; i < raw.input_count; ++i) task.inputs.push_back(current(*raw.inputs[i]));
   task.outputs.assign(raw.outputs, raw.outputs + raw.output_count);
   task.working_bytes = static_cast<Index>(std::min<std::uint64_t>(raw.working_bytes, 1ULL << 56));
   task.working_copies = raw.working_copies;
+  task.carry = raw.carry;
 }
 
 void reserve(Call& call, std::uint64_t bytes) {
@@ -126,7 +137,7 @@ constexpr sigloom_host host_functions{
         },
     .add_task =
         [](sigloom_step* step, const sigloom_task* task) {
-          return guarded(step, [&](Call& call) { add_task(call, *task); });
+          return guarded(step, [&](Call& call) { add_task(call, current(*task)); });
         },
     .add_tallies =
         [](sigloom_step* step, std::int32_t rule, size_t count) {

@@ -11,7 +11,8 @@ namespace sigloom::framework {
 namespace {
 
 std::vector<sigloom_view> gather_inputs(const Step& step, size_t task, const Box& box,
-                                        const std::vector<Pieces>& pieces, Workspace& workspace) {
+                                        const std::vector<Pieces>& pieces, Workspace& workspace,
+                                        bool resumes = false) {
   const std::vector<sigloom_task_input>& inputs = step.tasks()[task].inputs;
   std::vector<sigloom_view> views;
   views.reserve(inputs.size());
@@ -21,12 +22,14 @@ std::vector<sigloom_view> gather_inputs(const Step& step, size_t task, const Box
       const Type stored = step.inputs[input.port]->planes[input.plane].type;
       const Request request{.plane = input.plane,
                             .whole = input_box(step, input),
-                            .region = input_region(step, task, i, box),
+                            .region = input_region(step, task, i, box, resumes),
                             .type = static_cast<Type>(input.type),
                             .border = static_cast<Border>(input.border),
                             .fill = input.fill,
                             .finite = input.finite != 0 && !is_integer(stored)};
-      views.push_back(gather(pieces[input.port], request, workspace));
+      views.push_back(request.region.count() > 0
+                          ? gather(pieces[input.port], request, workspace)
+                          : planar_view(workspace.take(1), request.region, request.type));
     }
   } catch (const Error& error) {
     throw step.call->failure(error.what());
@@ -56,8 +59,9 @@ void run_tile(const Step& step, size_t task, const Box& box, const Ports& ports,
     outputs.push_back(in_place ? *place : fresh_view(region, type, workspace));
     if (!in_place && piece != nullptr) to_put.push_back(i);
   }
-  call_kernel(step, task, box, gather_inputs(step, task, box, ports.inputs, workspace), outputs,
-              workspace, tallies);
+  call_kernel(step, task, box,
+              gather_inputs(step, task, box, ports.inputs, workspace, ports.resumes), outputs,
+              workspace, tallies, ports.resumes);
   for (const size_t i : to_put) {
     ports.outputs[targets[i].port]->put(targets[i].plane, outputs[i], workspace);
   }
@@ -191,10 +195,11 @@ void merge_tallies(const Step& step, const Tallies& part, Tallies& total) {
 // NOLINTNEXTLINE(readability-non-const-parameter): the kernel writes the tallies.
 void call_kernel(const Step& step, size_t task, const Box& box,
                  const std::vector<sigloom_view>& inputs, const std::vector<sigloom_view>& outputs,
-                 Workspace& workspace, double* tallies) {
+                 Workspace& workspace, double* tallies, bool resumes) {
   const sigloom_tile tile{
       sizeof(sigloom_tile), step.call.get(), &workspace,     task,           box,
-      inputs.data(),        inputs.size(),   outputs.data(), outputs.size(), tallies};
+      inputs.data(),        inputs.size(),   outputs.data(), outputs.size(), tallies,
+      resumes ? 1 : 0};
   step.call->require(step.checked.op->process(step.state, &host_table(), &tile));
 }
 
@@ -236,8 +241,8 @@ void finish_step(const Step& step, Tallies tallies,
     views.push_back(fresh_view(plane.box, plane.type, workspace));
   }
   const sigloom_tile tile{
-      sizeof(sigloom_tile), step.call.get(), &workspace,    0, Box(), nullptr, 0,
-      views.data(),         views.size(),    tallies.data()};
+      sizeof(sigloom_tile), step.call.get(), &workspace,     0, Box(), nullptr, 0,
+      views.data(),         views.size(),    tallies.data(), 0};
   step.call->require(step.checked.op->finish(step.state, &host_table(), &tile));
   for (size_t i = 0; i < views.size(); ++i) {
     const auto [port, plane] = step.summary[i];

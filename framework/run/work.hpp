@@ -10,6 +10,7 @@ namespace sigloom::framework {
 struct Ports {
   std::vector<Pieces> inputs;
   std::vector<std::shared_ptr<WritablePiece>> outputs;
+  bool resumes = false;  // the inputs continue those of the step's last slab
 };
 
 using Tallies = std::vector<double>;
@@ -31,6 +32,6 @@ std::shared_ptr<const Piece> on_demand(const Step& step, Span span, std::vector<
 /// Calls the op's kernel on views that are ready.
 void call_kernel(const Step& step, size_t task, const Box& box,
                  const std::vector<sigloom_view>& inputs, const std::vector<sigloom_view>& outputs,
-                 Workspace& workspace, double* tallies);
+                 Workspace& workspace, double* tallies, bool resumes = false);
 
 }  // namespace sigloom::framework

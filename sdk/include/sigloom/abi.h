@@ -172,6 +172,14 @@ typedef struct sigloom_plane_index {
   size_t plane;
 } sigloom_plane_index;
 
+/* Whether tiles pass state on along the outermost axis. If so they come in order along it, with no
+ * gap, and are cut alike along the other axes. */
+enum {
+  SIGLOOM_CARRY_NOTHING,
+  SIGLOOM_CARRY_HALO,   /* the state follows from the halo, so the first tile may lie anywhere */
+  SIGLOOM_CARRY_HISTORY /* it follows from all earlier slices, so the first tile lies at 0 */
+};
+
 /* The host cuts `domain` into tiles. A tile's part of an output is the tile's span along the
  * axes that are cut, and the whole of every other axis. */
 typedef struct sigloom_task {
@@ -185,6 +193,7 @@ typedef struct sigloom_task {
   size_t output_count;
   uint64_t working_bytes; /* memory that one tile takes beside its views ... */
   double working_copies;  /* ... plus this many times the size of its largest view */
+  int64_t carry;          /* version 1 lacks this */
 } sigloom_task;
 
 enum { SIGLOOM_TALLY_SUM, SIGLOOM_TALLY_MINIMUM, SIGLOOM_TALLY_MAXIMUM };
@@ -218,6 +227,9 @@ typedef struct sigloom_tile {
   const sigloom_view* outputs;
   size_t output_count;
   double* tallies;
+  /* Version 1 lacks this. The task carries state, and this tile follows its last one. Its inputs
+   * then hold only the slices that no earlier tile was given, which may be none. */
+  int64_t resumes;
 } sigloom_tile;
 
 /* ---- FFT: FFTW's definitions, unnormalised ---- */

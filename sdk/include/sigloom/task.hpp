@@ -5,6 +5,9 @@
 
 #include <deque>
 #include <functional>
+#include <map>
+#include <memory>
+#include <mutex>
 #include <optional>
 #include <sigloom/dataset.hpp>
 #include <sigloom/tile.hpp>
@@ -107,6 +110,12 @@ class TaskInput {
   std::optional<bool> finite_;
 };
 
+/// What the state of `Task::run_carrying` follows from.
+enum class Carry : std::int64_t {
+  halo = SIGLOOM_CARRY_HALO,  // the declared halo; a run that needs only later slices starts there
+  history                     // all earlier slices, as that of a recursive filter does
+};
+
 /// The host cuts the task's domain into tiles. The domain is the first output, or without one the
 /// first input. It is never cut along an axis that an output lacks or has at another length.
 class Task {
@@ -164,6 +173,32 @@ class Task {
     });
   }
 
+  /// Runs `kernel(tile, state)` on tiles that come in order along the outermost axis. Each place
+  /// along the other axes has a state of its own, which `start(tile)` returns as a `unique_ptr` for
+  /// its first tile. Later tiles are given only the input slices that are new, so a halo along the
+  /// outermost axis needs `Border::none`. Declare the states' memory with `Host::reserve`.
+  template <class Start, class Step>
+  void run_carrying(Carry carry, Start start, Step kernel) {
+    using State = std::invoke_result_t<Start, const Tile&>;
+    struct States {
+      std::mutex mutex;
+      std::map<std::vector<Index>, State> by_place;
+    };
+    carry_ = static_cast<std::int64_t>(carry);
+    run([start, kernel, states = std::make_shared<States>()](const Tile& tile) {
+      if (tile.raw().size <= offsetof(sigloom_tile, resumes)) fail("this op needs a newer Sigloom");
+      const Box box = tile.box();
+      std::unique_lock lock(states->mutex);
+      State& state = states->by_place[{box.origin + 1, box.origin + std::max(box.rank, 1)}];
+      lock.unlock();
+      if (tile.raw().resumes == 0) {
+        state.reset();
+        state = start(tile);
+      }
+      kernel(tile, *state);
+    });
+  }
+
   const Kernel& kernel() const { return kernel_; }
   const std::deque<TaskInput>& inputs() const { return inputs_; }
 
@@ -192,6 +227,7 @@ class Task {
     raw.output_count = outputs_.size();
     raw.working_bytes = static_cast<std::uint64_t>(working_bytes_);
     raw.working_copies = working_copies_;
+    raw.carry = carry_;
     Host::require(host.table()->add_task(host.step(), &raw));
   }
 
@@ -217,6 +253,7 @@ class Task {
   PerAxis preferred_;
   double working_copies_ = 0;
   Index working_bytes_ = 0;
+  std::int64_t carry_ = SIGLOOM_CARRY_NOTHING;
   Kernel kernel_;
 };
 
