@@ -124,9 +124,9 @@ void copy_sample(const Step& step, Sampler& sampler, size_t port, size_t plane,
 }  // namespace
 
 void Planner::plan_read(Steps& steps, size_t index) {
-  Source& source = sources_[index];
-  if (!source.call) source.call = std::make_shared<Call>(context_, graph_.steps[index]);
-  Step& step = steps.emplace_back(graph_.steps[index], source.call);
+  Source& source = sources_[graph_[index].id];
+  if (!source.call) source.call = std::make_shared<Call>(context_, graph_[index]);
+  Step& step = steps.emplace_back(graph_[index], source.call);
   if (!source.input) {
     const Call::Busy busy(*source.call, {});
     source.input = open_input(*source.call, registry_);
@@ -150,7 +150,7 @@ void Planner::offer_samples(Step& step, Sampler& sampler) {
 }
 
 void Planner::plan_step(Steps& steps, size_t index, Sampler* sampler) {
-  const CheckedStep& checked = graph_.steps[index];
+  const CheckedStep& checked = graph_[index];
   Step& step = steps.emplace_back(checked, std::make_shared<Call>(context_, checked));
   Call& call = *step.call;
   call.status = sampler != nullptr ? Status::failed : Status::wrong;
@@ -158,6 +158,7 @@ void Planner::plan_step(Steps& steps, size_t index, Sampler* sampler) {
     connect(step, steps);
     if (checked.writes()) {
       step.output = prepare_output(call, *step.inputs[0], registry_);
+      if (const std::string loss = graph_.loss(index); !loss.empty()) call.warn(loss);
     } else {
       if (sampler != nullptr) offer_samples(step, *sampler);
       plan_op(step, sampler != nullptr);
@@ -171,7 +172,7 @@ void Planner::plan_step(Steps& steps, size_t index, Sampler* sampler) {
 
 std::vector<Input*> Planner::open_pipes() const {
   std::vector<Input*> pipes;
-  for (const auto& [index, source] : sources_) {
+  for (const auto& [id, source] : sources_) {
     if (source.input && source.input->dataset.slice_count() == open_length) {
       pipes.push_back(source.input.get());
     }
@@ -202,8 +203,8 @@ bool Planner::plan(Steps& steps, Sampler* sampler) {
   Status status = Status::failed;
   std::vector<bool> sound;
   bool needs_length = false;
-  for (size_t index = 0; index < graph_.steps.size() && !needs_length; ++index) {
-    const CheckedStep& checked = graph_.steps[index];
+  for (size_t index = 0; index < graph_.size() && !needs_length; ++index) {
+    const CheckedStep& checked = graph_[index];
     sound.push_back(std::ranges::all_of(
         checked.inputs, [&](const auto& source) { return !source || sound[source->step]; }));
     try {
@@ -216,7 +217,11 @@ bool Planner::plan(Steps& steps, Sampler* sampler) {
         plan_step(steps, index, sampler);
         needs_length = has_open_input(steps.back()) && !can_follow_pipe(steps.back());
       }
-    } catch (const Failure& failure) {
+    } catch (const Failure& latest) {
+      if (checked.writes() && sampler == nullptr &&
+          graph_.adapt(index, *steps.back().inputs.at(0), latest))
+        return false;
+      const Failure& failure = graph_.first_refusal(index, latest);
       // The op may only have balked at the stand-in for a pipe's length. A wrong parameter has
       // no such excuse, and the user should not wait for the end of the pipe to hear of it.
       needs_length = has_open_input(steps.back()) && !steps.back().call->blames_parameter();

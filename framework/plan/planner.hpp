@@ -3,6 +3,7 @@
 
 #include <map>
 
+#include "plan/adapting.hpp"
 #include "plan/step.hpp"
 
 namespace sigloom::framework {
@@ -18,11 +19,11 @@ class Sampler {
 class Planner {
  public:
   Planner(const Graph& graph, Registry& registry, Context& context)
-      : graph_(graph), registry_(registry), context_(context) {}
+      : graph_(graph, registry), registry_(registry), context_(context) {}
 
   /// Fills `steps`. With no sampler it only checks, and reads nothing but headers; it then
   /// reports the faults of all branches together. Returns false, with nothing planned, if it had
-  /// to read a pipe to its end to learn its length.
+  /// to read a pipe to its end to learn its length, or to add a step that a format needs.
   bool plan(Steps& steps, Sampler* sampler);
 
   /// The files that the job reads.
@@ -40,10 +41,10 @@ class Planner {
   void require_distinct_files(const Steps& steps, std::vector<Diagnostic>& problems) const;
   std::vector<Input*> open_pipes() const;
 
-  const Graph& graph_;
+  AdaptedGraph graph_;
   Registry& registry_;
   Context& context_;
-  std::map<size_t, Source> sources_;
+  std::map<std::string, Source> sources_;
   FileSet input_files_;
 };
 
