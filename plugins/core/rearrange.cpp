@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <sigloom/geometry.hpp>
 
+#include "core/fields.hpp"
 #include "core/ops.hpp"
 #include "core/shared.hpp"
 
@@ -9,9 +10,7 @@ namespace sigloom::core {
 namespace {
 
 /// The source stays known, so that a writer can say that its sound is left out.
-void forget_timing(Values& metadata) {
-  metadata.erase("time.stamps").erase("local.video.span").erase("local.video.variable_rate");
-}
+void forget_timing(Values& metadata) { metadata.erase("time.stamps").erase("local.video.span"); }
 
 /// The output's axis `names[i]` is the input's `order[i]`.
 struct Permutation {
@@ -81,6 +80,10 @@ void plan_transpose(Plan& plan) {
   const Permutation permutation = permutation_of(plan, input.planes[0].box);
   Dataset& output = plan.output() = input;
   output.metadata = transposed_metadata(input.metadata, permutation, input.planes[0].box);
+  if (input.planes[0].box.has('y') && permutation.source('y') != 'y')
+    follow_fields(plan, 'y', 0, 0);
+  for (const char axis : permutation.flipped)
+    follow_fields(plan, axis, input.planes[0].box.size(axis) - 1, -1);
   for (size_t index = 0; index < input.planes.size(); ++index) {
     const Box old = input.planes[index].box;
     if (old.names() != input.planes[0].box.names())

@@ -2,6 +2,7 @@
 #include <memory>
 #include <sigloom/geometry.hpp>
 
+#include "core/fields.hpp"
 #include "core/ops.hpp"
 #include "core/shared.hpp"
 
@@ -137,6 +138,8 @@ void plan_select(Plan& plan) {
     }
     const auto picks = std::make_shared<const Picks>(picks_of(plan, axis, box.size(axis)));
     if (index == planes[0]) describe_picks(output.metadata, axis, *picks, box.size(axis));
+    if (index == planes[0])
+      follow_fields(plan, axis, picks->first, picks->list.empty() ? picks->step : 0);
     box.resize(axis, picks->count);
     if (picks->count == 1 && plan.has("index") && input.kind != "table") box.erase(axis);
     if (axis == 't' && !box.has('t')) output.metadata.erase("time");
