@@ -53,7 +53,9 @@ void warn_of_mixed_fields(const Plan& plan, const Mapping& mapping) {
       !(metadata.is("video.field_order", "top") || metadata.is("video.field_order", "bottom")))
     return;
   if (mapping.matrix[y] == identity_matrix[y] && std::fmod(mapping.offset[y], 2) == 0) return;
-  plan.host().warn("the clip is interlaced, and this mixes its two fields; deinterlace it first");
+  plan.host().warn(
+      "the clip is interlaced, and this mixes its two fields; deinterlace it first, with `read "
+      "deinterlace=true` (for a Y4M file, add `format=video`)");
 }
 
 /// Output samples for each input sample; 0 where it is to follow the other axes.
@@ -189,7 +191,10 @@ Mapping resize_of(const Plan& plan, bool exact_scale) {
     const double factor = factors[i] > 0 || key != "size" ? factors[i] : leading;
     const auto length = static_cast<double>(mapping.source_size[i]);
     if (!(length * factor < 0x1p40)) refuse(key, "'", key, "' makes the result too large");
-    const double size = std::max(std::round(length * factor), 1.0);
+    // A length that is left free comes out in whole samples of chroma.
+    const Plane& coarsest = plan.input().planes[std::max(plan.input().find("Cb"), 0)];
+    const double unit = factors[i] > 0 ? 1 : siting(coarsest, mapping.axes[i]).scale;
+    const double size = unit * std::max(std::round(length * factor / unit), 1.0);
     mapping.size[i] = static_cast<Index>(size);
     // A file's spacing is often a float, so a factor this close to fitting is taken to fit.
     const bool fits = std::abs(length * factor - size) < 1e-6 * size || length * factor < 0.5;
