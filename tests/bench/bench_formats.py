@@ -5,6 +5,7 @@ import subprocess
 import numpy as np
 import tifffile
 
+from clips import ffmpeg
 from harness import DATA
 
 BUDGET_MIB = 256
@@ -49,15 +50,50 @@ def figure_y4m(bench):
 
 
 def figure_video(bench):
-    source = make_clip(bench.folder / "a.y4m", 50)
+    raw = make_clip(bench.folder / "a.y4m", 50)
+    broadcast = bench.folder / "a.ts"
+    coding = ["-c:v", "mpeg2video", "-bf", "2", "-b:v", "18M", "-c:a", "ac3"]
+    ffmpeg("-i", raw, "-f", "lavfi", "-i", "sine=d=2", *coding, broadcast)
     peers = {"mkv": "-c:v ffv1 -level 3 -g 1", "mp4": "-preset veryfast -crf 15"}
-    for extension, options in peers.items():
-        copy = bench.folder / f"b.{extension}"
-        theirs = bench.command("ffmpeg", "-y", "-i", source, *options.split(), copy, output=copy)
-        ours = bench.sigloom("apply", source, copy, output=copy)
-        figure = f"1080p Y4M to .{extension}"
-        bench.speedup(f"{figure}, against ffmpeg", ours.seconds, theirs.seconds)
-        bench.record(f"{figure}, peak memory", ours.peak_mib, "MiB", at_most=512)
+    for source, name in [(raw, "Y4M"), (broadcast, "MPEG-2 .ts")]:
+        for extension, options in peers.items():
+            copy = bench.folder / f"b.{extension}"
+            peer = ["ffmpeg", "-y", "-i", source, *options.split(), "-c:a", "copy", copy]
+            theirs = bench.command(*peer, output=copy)
+            ours = bench.sigloom("apply", source, copy, output=copy)
+            figure = f"1080p {name} to .{extension}"
+            bench.speedup(f"{figure}, against ffmpeg", ours.seconds, theirs.seconds, 0.9)
+            bench.record(f"{figure}, peak memory", ours.peak_mib, "MiB", at_most=512)
+
+
+def figure_long_video(bench):
+    piece, copy = bench.folder / "piece.mkv", bench.folder / "copy.mp4"
+    sources = ["-f", "lavfi", "-i", "testsrc2=s=640x360:d=20", "-f", "lavfi", "-i", "sine=d=20"]
+    ffmpeg(*sources, "-preset", "veryfast", "-g", "50", "-c:a", "mp2", piece)
+    for extension in ["mp4", "mkv", "ts"]:
+        runs = []
+        for seconds in [60, 3600]:
+            source = bench.folder / f"{seconds}.{extension}"
+            ffmpeg("-stream_loop", "-1", "-i", piece, "-t", seconds, "-c", "copy", source)
+            part = ["read", f"start={seconds - 11}", f"end={seconds - 1}"]
+            runs.append(bench.sigloom("apply", source, copy, *part, output=copy).seconds)
+            source.unlink()
+        figure = f"The last 10 s of an hour of .{extension}, in the time for those of a minute"
+        detail = f"{runs[1]:.3g} s against {runs[0]:.3g} s"
+        bench.record(figure, runs[1] / runs[0], "x", detail, at_most=1.5)
+
+
+def figure_video_memory(bench):
+    piece, copy = bench.folder / "piece.ts", bench.folder / "copy.mkv"
+    ffmpeg("-f", "lavfi", "-i", "testsrc2=s=64x48:d=20", "-f", "lavfi", "-i", "sine=d=20", piece)
+    peaks = []
+    for seconds in [600, 3600]:
+        source = bench.folder / f"{seconds}.ts"
+        ffmpeg("-stream_loop", "-1", "-i", piece, "-t", seconds, "-c", "copy", source)
+        peaks.append(bench.sigloom("apply", source, copy, *BUDGET, repeats=1).peak_mib)
+    detail = f"{peaks[1]:.0f} MiB for an hour, {peaks[0]:.0f} MiB for ten minutes"
+    figure = "Memory that each hour of a clip with sound adds"
+    bench.record(figure, (peaks[1] - peaks[0]) * 1.2, "MiB", detail, at_most=32)
 
 
 def figure_large_tiff(bench):

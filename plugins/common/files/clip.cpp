@@ -184,4 +184,67 @@ Ratio frame_rate(const File& file, const Values& metadata) {
   return ratio.first > 0 ? ratio : Ratio{25, 1};
 }
 
+std::vector<double> frame_times(const File& file, const Values& metadata, Index frames) {
+  const Value* const stamps = metadata.find("time.stamps");
+  const Value* const base = metadata.find("time.base");
+  if (file.has("rate") || !stamps || !base || std::ssize(stamps->numbers) != frames ||
+      base->numbers.size() != 2)
+    return {};
+  if (!std::ranges::all_of(base->numbers,
+                           [](double term) { return term >= 1 && term <= INT32_MAX; }))
+    return {};
+  std::vector<double> times;
+  for (const double stamp : stamps->numbers) {
+    const double time = stamp * base->numbers[0] / base->numbers[1];
+    if (!(std::abs(time) < 1e9) || (!times.empty() && time <= times.back())) return {};
+    times.push_back(time);
+  }
+  return times;
+}
+
+std::vector<Index> fixed_rate_repeats(const std::vector<double>& times, Ratio rate,
+                                      std::string_view format, const Host& host) {
+  // In frames. Above a half, so that jitter does not repeat one frame and drop the next.
+  constexpr double slack = 0.7;
+  const double per_second = static_cast<double>(rate.first) / rate.second;
+  std::vector<Index> repeats(times.size(), 1);
+  Index repeated = 0;
+  Index dropped = 0;
+  for (Index i = 1, shown = 0, slot = 1; i < std::ssize(times); ++i) {
+    const double late = (times[i] - times[0]) * per_second - slot;
+    if (late < -slack) {
+      repeats[i] = 0;
+      ++dropped;
+      continue;
+    }
+    const Index gap = late > slack ? std::llround(late) : 0;
+    repeats[shown] += gap;
+    repeated += gap;
+    slot += gap + 1;
+    shown = i;
+  }
+  if (repeated + dropped == 0) return {};
+  host.warn(concat(format, " has a fixed rate here, ", per_second,
+                   " frames a second; to follow the clip's timestamps, frames are repeated (",
+                   repeated, ") and left out (", dropped, "); .mkv and .mp4 keep each as it is"));
+  return repeats;
+}
+
+std::string_view usual_matrix(const Clip& clip) {
+  return clip.height > 576 ? "bt709" : "smpte170m";
+}
+
+void settle_matrix(const Clip& clip, Values& metadata) {
+  if (clip.colors == Colors::ycbcr && !metadata.has("color.matrix"))
+    metadata.set("color.matrix", usual_matrix(clip));
+}
+
+bool needs_color_tags(const Clip& clip, const Values& metadata) {
+  std::string matrix = metadata.text("color.matrix", usual_matrix(clip));
+  if (matrix == "bt470bg") matrix = "smpte170m";
+  return (clip.colors == Colors::ycbcr && matrix != usual_matrix(clip)) ||
+         metadata.is("color.transfer", "smpte2084") ||
+         metadata.is("color.transfer", "arib-std-b67");
+}
+
 }  // namespace sigloom::files

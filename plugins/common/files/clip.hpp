@@ -4,6 +4,7 @@
 #include <sigloom/format.hpp>
 #include <string_view>
 #include <utility>
+#include <vector>
 
 namespace sigloom::files {
 
@@ -47,6 +48,24 @@ using Ratio = std::pair<int, int>;
 Ratio as_ratio(double value, int largest);
 /// Frames a second: the option `rate`, else the metadata's, else 25.
 Ratio frame_rate(const File& file, const Values& metadata);
+/// The frames' times in seconds, if the metadata has a rising one for each and the option `rate`
+/// does not override them.
+std::vector<double> frame_times(const File& file, const Values& metadata, Index frames);
+/// How often to write each frame, so that it keeps its time in a format with a fixed rate. Empty
+/// if that is once for all; else it warns.
+std::vector<Index> fixed_rate_repeats(const std::vector<double>& times, Ratio rate,
+                                      std::string_view format, const Host& host);
+
+/// The matrix that players assume for an untagged clip of this size.
+std::string_view usual_matrix(const Clip& clip);
+/// Tags an untagged clip with that, so that it keeps its colors whatever becomes of its size.
+void settle_matrix(const Clip& clip, Values& metadata);
+/// Whether the matrix or the transfer curve is not what players assume.
+bool needs_color_tags(const Clip& clip, const Values& metadata);
+
+inline Parameter conceal_option() {
+  return flag("conceal", "Go on past damage and a cut-off end, and count the frames concerned");
+}
 inline Parameter rate_option() {
   return number("rate", "Frames a second; the source's without it, or else 25").range(1e-3, 1e6);
 }

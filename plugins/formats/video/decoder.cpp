@@ -1,169 +1,113 @@
 #include "formats/video/decoder.hpp"
 
-#include <bit>
-#include <cstring>
-
-#include "common/files/io.hpp"
+extern "C" {
+#include <libavutil/crc.h>
+}
 
 namespace sigloom::video {
 namespace {
 
-/// The file size that the start of a Matroska or AVI file states; 0 if it states none.
-Index stated_size(std::string_view head) {
-  if (std::uint32_t size = 0; head.starts_with("RIFF") && head.size() >= 8) {
-    std::memcpy(&size, &head[4], 4);
-    return size == UINT32_MAX ? 0 : Index{size} + 8;
-  }
-  const size_t segment = head.find("\x18\x53\x80\x67");
-  if (!head.starts_with("\x1A\x45\xDF\xA3") || segment == std::string_view::npos ||
-      segment + 12 > head.size())
-    return 0;
-  const auto* const digits = reinterpret_cast<const std::uint8_t*>(&head[segment + 4]);
-  const int length = std::min(std::countl_zero(digits[0]) + 1, 8);
-  Index size = digits[0] & (0xFF >> length);
-  for (int i = 1; i < length; ++i) size = size << 8 | digits[i];
-  const bool unknown = size == (Index{1} << 7 * length) - 1;
-  return unknown ? 0 : static_cast<Index>(segment) + 4 + length + size;
+bool has_hidden_alpha(const AVStream& stream) {
+  const AVDictionaryEntry* const mode = av_dict_get(stream.metadata, "alpha_mode", nullptr, 0);
+  return mode != nullptr && mode->value[0] == '1' && is_among(stream.codecpar->codec_id, "vp8,vp9");
 }
 
-/// The demuxers take an early end for the end of the clip.
-void require_whole(const std::string& path, const AVFormatContext& container) {
-  files::InputFile input(path);
-  files::require_bytes(stated_size(input.text_at(0, std::min<Index>(input.size(), 128))),
-                       input.size());
-  if (av_match_name("mov", container.iformat->name) == 0) return;
-  for (AVStream* stream : streams_of(container)) {
-    const int count = avformat_index_get_entries_count(stream);
-    if (count == 0) continue;
-    const AVIndexEntry& last = *avformat_index_get_entry(stream, count - 1);
-    files::require_bytes(last.pos + last.size, input.size());
-  }
-}
-
-bool is_rising(const std::vector<Index>& stamps) {
-  return std::ranges::adjacent_find(stamps, std::greater_equal()) == stamps.end() &&
-         !stamps.empty() && stamps.front() > -(Index{1} << 52) && stamps.back() < Index{1} << 52;
-}
-
-/// Fields may come as a packet each, and older codecs have packets that hold no frame.
-bool has_frame_per_packet(const AVCodecParameters& video) {
-  const AVCodecDescriptor* const codec = avcodec_descriptor_get(video.codec_id);
-  if (codec == nullptr) return false;
-  if ((codec->props & AV_CODEC_PROP_INTRA_ONLY) != 0 || video.codec_id == AV_CODEC_ID_FFV1)
-    return true;
-  return av_match_name(codec->name, "h264,hevc,vp9,av1") != 0 &&
-         video.field_order <= AV_FIELD_PROGRESSIVE;
+/// WebM keeps alpha in a second picture beside each packet, which only libvpx decodes.
+const AVCodec* alpha_decoder(const AVStream& stream) {
+  if (!has_hidden_alpha(stream)) return nullptr;
+  return avcodec_find_decoder_by_name(stream.codecpar->codec_id == AV_CODEC_ID_VP8 ? "libvpx"
+                                                                                   : "libvpx-vp9");
 }
 
 }  // namespace
 
-Decoder::Decoder(std::string path, const Host& host) : path_(std::move(path)), host_(host) {
-  rewind();
+bool loses_alpha(const AVStream& stream) {
+  return has_hidden_alpha(stream) && alpha_decoder(stream) == nullptr;
 }
 
-void Decoder::rewind() {
-  codec_.reset();
-  container_ = open_container(path_);
-  stream_ = &video_stream(*container_);
-  for (AVStream* other : streams_of(*container_)) {
-    if (other != stream_) other->discard = AVDISCARD_ALL;
-  }
-  next_ = 0;
+bool SequenceWatch::changes(AVCodecID codec, const AVPacket& packet) {
+  using namespace std::string_view_literals;
+  if (codec != AV_CODEC_ID_MPEG2VIDEO && codec != AV_CODEC_ID_MPEG1VIDEO) return false;
+  const std::string_view head(reinterpret_cast<const char*>(packet.data),
+                              std::min(packet.size, 256));
+  const size_t start = head.find("\0\0\1\xB3"sv);
+  if (start == std::string_view::npos) return false;
+  // Size, aspect ratio and rate; then profile, scanning and chroma.
+  std::string header(head.substr(start, 8));
+  if (const size_t more = head.find("\0\0\1\xB5"sv, start); more != std::string_view::npos)
+    header += head.substr(more, 6);
+  const std::string before = std::exchange(header_, header);
+  return !before.empty() && before != header;
+}
+
+Decoder::Decoder(Source& source, const Mark& first, Index last, Settings settings, const Host& host)
+    : source_(source), host_(host), number_(first.number), last_(last) {
+  source.go_to(first, *packet_);
+  for (AVStream* stream : streams_of(source.container()))
+    stream->discard = stream == &source.video() ? AVDISCARD_DEFAULT : AVDISCARD_ALL;
+  codec_ = open_decoder(source.video(), settings.threads, alpha_decoder(source.video()));
+  if (settings.hurried) codec_->skip_loop_filter = AVDISCARD_ALL;
 }
 
 /// FFV1's decoder hides a slice whose checksum fails. Where slices have checksums, that of a sound
 /// packet is 0; so all packets of a clip must be alike in this.
 void Decoder::verify_packet() {
-  if (stream_->codecpar->codec_id != AV_CODEC_ID_FFV1 || stream_->codecpar->extradata_size == 0)
-    return;
+  if (codec_->codec_id != AV_CODEC_ID_FFV1 || codec_->extradata_size == 0) return;
   const bool zero = av_crc(av_crc_get_table(AV_CRC_32_IEEE), 0, packet_->data, packet_->size) == 0;
-  if (checksummed_.value_or(zero) != zero) fail("the file is damaged: a frame's checksum fails");
-  checksummed_ = zero;
+  if (checksummed_.value_or(zero) != zero) {
+    faults_.push_back(zero ? number_ - 1 : number_);
+    checksum_failed_ = true;
+  }
+  checksummed_ = zero || checksummed_.value_or(false);
 }
 
-bool Decoder::decode_next() {
-  if (!codec_) codec_ = open_decoder(*stream_, threads());
-  while (true) {
+/// A recording may start with packets that lack the pictures they refer to.
+void Decoder::note(int status) {
+  if (status == AVERROR(ENOMEM)) throw std::bad_alloc();
+  if (status < 0 && status != AVERROR_EOF && has_shown_) faults_.push_back(number_ - 1);
+}
+
+void Decoder::send_packet() {
+  drained_ = number_ > last_ || (packet_->data == nullptr && !source_.read_video(*packet_));
+  if (!drained_ && sequence_.changes(codec_->codec_id, *packet_)) {
+    // The code that ends a sequence brings out its last picture.
+    const Owned<AVPacket> end = own(av_packet_alloc());
+    check(av_new_packet(end.get(), 4), "cannot hold a packet");
+    std::ranges::copy(std::array<std::uint8_t, 4>{0, 0, 1, 0xB7}, end->data);
+    return note(avcodec_send_packet(codec_.get(), end.get()));
+  }
+  if (!drained_) {
+    verify_packet();
+    packet_->pts = packet_->dts = number_++;
+  }
+  note(avcodec_send_packet(codec_.get(), drained_ ? nullptr : packet_.get()));
+  av_packet_unref(packet_.get());
+}
+
+const AVFrame* Decoder::next() {
+  // Each of a decoder's threads may have an error to report; beyond that, it is stuck.
+  constexpr int most_errors = 64;
+  for (int errors = 0; errors < most_errors;) {
     host_.poll();
     const int status = avcodec_receive_frame(codec_.get(), frame_.get());
-    if (status != AVERROR(EAGAIN)) return status != AVERROR_EOF && check(status, damaged) >= 0;
-    const bool more = read_packet(*container_, *packet_);
-    if (more && (packet_->stream_index != stream_->index || packet_->size == 0)) continue;
-    if (more) verify_packet();
-    const int sent = avcodec_send_packet(codec_.get(), more ? packet_.get() : nullptr);
-    // A recording may start with packets that lack their keyframe.
-    if (next_ > 0 || sent != AVERROR_INVALIDDATA || !more) check(sent, damaged);
-  }
-}
-
-bool Decoder::index_packets() {
-  std::vector<Index>& stamps = index_.stamps;
-  std::vector<Index> keys;
-  while (read_packet(*container_, *packet_)) {
-    host_.poll();
-    if (packet_->stream_index != stream_->index || packet_->size == 0) continue;
-    if ((packet_->flags & AV_PKT_FLAG_CORRUPT) != 0) fail(damaged, " at frame ", stamps.size());
-    if ((packet_->flags & AV_PKT_FLAG_KEY) != 0) keys.push_back(packet_->pts);
-    if (keys.empty() || packet_->pts < keys[0] || packet_->pts == AV_NOPTS_VALUE) return false;
-    if ((packet_->flags & AV_PKT_FLAG_DISCARD) == 0) stamps.push_back(packet_->pts);
-  }
-  std::ranges::sort(stamps);
-  if (!is_rising(stamps)) return false;
-  index_.count = std::ssize(stamps);
-  if (av_match_name(container_->iformat->name, "mov,matroska") == 0) return true;
-  for (const Index key : keys)
-    index_.keyframes.push_back(std::ranges::lower_bound(stamps, key) - stamps.begin());
-  std::ranges::sort(index_.keyframes);
-  return true;
-}
-
-void Decoder::index_frames() {
-  rewind();
-  index_ = {};
-  for (; decode_next(); ++next_) index_.stamps.push_back(frame_->best_effort_timestamp);
-  index_.count = next_;
-  if (!is_rising(index_.stamps)) index_.stamps.clear();
-}
-
-const FrameIndex& Decoder::make_index() {
-  require_whole(path_, *container_);
-  predicted_ = has_frame_per_packet(*stream_->codecpar) && index_packets();
-  if (!predicted_) index_frames();
-  if (index_.count == 0) fail("the clip has no frames");
-  next_ = index_.count;
-  return index_;
-}
-
-/// Decodes the frame from the keyframe before it, if that is the shorter way and it works.
-bool Decoder::seek(Index index) {
-  const auto after = std::ranges::upper_bound(index_.keyframes, index);
-  if (after == index_.keyframes.begin()) return false;
-  const Index key = *std::prev(after);
-  if (key == 0 || (key <= next_ && next_ <= index)) return false;
-  next_ = index_.count;
-  if (av_seek_frame(container_.get(), stream_->index, index_.stamps[key], AVSEEK_FLAG_BACKWARD) < 0)
-    return false;
-  if (codec_) avcodec_flush_buffers(codec_.get());
-  while (decode_next() && frame_->pts <= index_.stamps[index]) {
-    if (frame_->pts == index_.stamps[index]) return true;
-  }
-  return false;
-}
-
-const AVFrame& Decoder::frame(Index index) {
-  if (!seek(index)) {
-    if (index < next_) rewind();
-    for (; next_ <= index; ++next_) {
-      if (!decode_next() || (predicted_ && frame_->pts != index_.stamps[next_])) {
-        fail(damaged, ": frame ", next_, " of ", index_.count, " cannot be decoded");
-      }
+    if (status == AVERROR_EOF) break;
+    if (status >= 0) {
+      has_shown_ = true;
+      if (frame_->decode_error_flags != 0 || (frame_->flags & AV_FRAME_FLAG_CORRUPT) != 0)
+        faults_.push_back(std::clamp<Index>(frame_->pts, 0, last_));
+      return frame_.get();
+    }
+    if (status != AVERROR(EAGAIN)) {
+      note(status);
+      ++errors;
+    } else if (drained_) {
+      break;
+    } else {
+      send_packet();
+      errors = 0;
     }
   }
-  next_ = index + 1;
-  if (frame_->decode_error_flags != 0 || (frame_->flags & AV_FRAME_FLAG_CORRUPT) != 0) {
-    fail("the file is damaged at frame ", index);
-  }
-  return *frame_;
+  return nullptr;
 }
 
 }  // namespace sigloom::video

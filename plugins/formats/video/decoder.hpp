@@ -1,56 +1,65 @@
-// The frames of a video file in display order, and their index.
+// Frames from a run of a file's video packets, each with the number of its packet.
 #pragma once
 
-#include <optional>
 #include <sigloom/host.hpp>
-#include <vector>
 
-#include "formats/video/library.hpp"
+#include "formats/video/source.hpp"
 
 namespace sigloom::video {
 
-struct FrameIndex {
-  /// Each frame's time in the stream's ticks, rising; empty if the file does not tell.
-  std::vector<Index> stamps;
-  Index count = 0;
-  /// The frames at which decoding can start after a seek.
-  std::vector<Index> keyframes;
+/// Whether the stream has an alpha channel that no decoder at hand reads.
+bool loses_alpha(const AVStream& stream);
+
+/// FFmpeg's MPEG-2 decoder starts afresh when the size or the aspect ratio changes, and forgets the
+/// pictures that it holds.
+class SequenceWatch {
+ public:
+  /// Whether this packet brings such a change.
+  bool changes(AVCodecID codec, const AVPacket& packet);
+
+ private:
+  std::string header_;
 };
 
 class Decoder {
  public:
-  Decoder(std::string path, const Host& host);
+  struct Settings {
+    /// Only on one thread does a decoder report every fault, and conceal it alike each time.
+    int threads = 1;
+    /// Whether the pixels are of no interest.
+    bool hurried = false;
+  };
 
-  AVFormatContext& container() const { return *container_; }
-  AVStream& stream() const { return *stream_; }
-  int threads() const { return std::min(host_.concurrency(), 16); }
+  /// Decodes from the marked packet up to the one numbered `last`.
+  Decoder(Source& source, const Mark& first, Index last, Settings settings, const Host& host);
 
-  /// Goes through the file once, and refuses it if it is truncated.
-  const FrameIndex& make_index();
-  /// Valid until the next call.
-  const AVFrame& frame(Index index);
+  /// Null at the end; else valid until the next call. Its `pts` is the number of its packet, and
+  /// its `pkt_dts` that of the packet with which it came out.
+  const AVFrame* next();
+  /// The packets, or about those, in which damage has shown since the last call.
+  std::vector<Index> take_faults() { return std::exchange(faults_, {}); }
+  /// Whether one of all faults so far was a wrong checksum.
+  bool checksum_failed() const { return checksum_failed_; }
 
  private:
-  void rewind();
   void verify_packet();
-  bool decode_next();
-  bool index_packets();
-  void index_frames();
-  bool seek(Index index);
+  void send_packet();
+  void note(int status);
 
-  std::string path_;
+  Source& source_;
   Host host_;
-  Owned<AVFormatContext> container_;
-  AVStream* stream_ = nullptr;
-  Owned<AVCodecContext> codec_;
   Owned<AVPacket> packet_ = own(av_packet_alloc());
   Owned<AVFrame> frame_ = own(av_frame_alloc());
-  FrameIndex index_;
-  /// The frame that `decode_next` gives.
-  Index next_ = 0;
-  /// Whether the stamps came from the packets, and so have yet to be matched by frames.
-  bool predicted_ = false;
+  Owned<AVCodecContext> codec_;
+  /// Of the packet to send next.
+  Index number_;
+  Index last_;
+  SequenceWatch sequence_;
+  bool drained_ = false;
+  bool has_shown_ = false;
+  std::vector<Index> faults_;
   std::optional<bool> checksummed_;
+  bool checksum_failed_ = false;
 };
 
 }  // namespace sigloom::video

@@ -1,241 +1,198 @@
 #include "formats/video/encoding.hpp"
 
-#include <cmath>
-
+#include "common/files/arrays.hpp"
 #include "common/files/text.hpp"
 #include "formats/video/pixels.hpp"
-#include "formats/video/tags.hpp"
 
 namespace sigloom::video {
 namespace {
 
-/// What a lossy encoder writes depends on its number of threads, so that number is fixed.
-constexpr int lossy_threads = 4;
-
-bool is_lossless(const AVCodec& codec) {
-  return (avcodec_descriptor_get(codec.id)->props & AV_CODEC_PROP_LOSSY) == 0;
-}
-
-const AVCodec& choose_codec(const File& file, const AVOutputFormat& container) {
-  const bool archival =
-      av_match_name(container.name, "matroska,avi,nut") != 0 && !file.has("quality");
-  const bool web = std::string_view(container.name) == "webm";
+const AVCodec& choose_codec(const File& file, const Container& container) {
+  const bool lossy = file.has("quality") || file.has("bit_rate");
+  const std::string_view usual = container.video;
   std::string name =
-      files::lower_case(file.text("codec", archival ? "ffv1" : (web ? "vp9" : "h264")));
+      files::lower_case(file.text("codec", lossy && usual == "ffv1" ? "h264" : usual));
   if (name == "h265") name = "hevc";
   const AVCodec* codec = avcodec_find_encoder_by_name(name.c_str());
   if (const auto* known = avcodec_descriptor_get_by_name(name.c_str()); codec == nullptr && known) {
     codec = avcodec_find_encoder(known->id);
   }
   if (codec == nullptr || codec->type != AVMEDIA_TYPE_VIDEO) {
-    refuse("codec", "FFmpeg has no video encoder '", name, "'; try ffv1, h264, hevc or vp9");
+    refuse("codec", "FFmpeg has no video encoder '", name, "'; try ", usual);
   }
-  if (avformat_query_codec(&container, codec->id, FF_COMPLIANCE_UNOFFICIAL) == 0 &&
-      codec->id != AV_CODEC_ID_RAWVIDEO) {
-    refuse("codec", "the ", container.name, " container cannot hold ", name, "; write .mkv");
+  if (!container.holds_video(codec->id)) {
+    refuse("codec", "the ", container.muxer, " container cannot hold ", name, "; take ", usual,
+           container.is("matroska") ? "" : ", or write .mkv");
   }
-  if (is_lossless(*codec) && file.has("quality"))
-    refuse("quality", name, " is lossless and has no quality; choose `codec=h264`");
+  for (const char* option : {"quality", "bit_rate"}) {
+    if (is_lossless(codec->id) && file.has(option))
+      refuse(option, name, " is lossless and has no ", option, "; leave out one of the two");
+  }
+  if (file.has("quality") && file.has("bit_rate"))
+    refuse("bit_rate", "give 'quality' or 'bit_rate', not both");
   return *codec;
 }
 
-std::string format_remedy(const AVCodec& codec, const files::Clip& clip) {
-  if (codec.id == AV_CODEC_ID_FFV1) return "; write .npz";
-  if (clip.bits > 10 || codec.pix_fmts == nullptr)
-    return "; write .mkv, or `convert` to 8 or 10 bits";
-  return concat("; write .mkv, or use `color` and `convert` to make a format such as ",
-                av_get_pix_fmt_name(codec.pix_fmts[0]));
+Encoding::Pixels given_pixels(const files::Clip& clip, const Values& metadata) {
+  Encoding::Pixels pixels{.format = format_for(clip)};
+  const int matrix = av_color_space_from_name(metadata.text("color.matrix", "unknown").c_str());
+  if (matrix >= 0) pixels.matrix = static_cast<AVColorSpace>(matrix);
+  if (clip.colors == files::Colors::rgb) pixels.matrix = AVCOL_SPC_RGB;
+  if (metadata.is("color.range", "limited")) {
+    pixels.range = AVCOL_RANGE_MPEG;
+  } else if (metadata.is("color.range", "full") || clip.colors != files::Colors::ycbcr) {
+    pixels.range = AVCOL_RANGE_JPEG;
+  }
+  if (clip.chroma_shift_x > 0) {
+    pixels.siting = clip.cosited_y ? (clip.cosited_x ? AVCHROMA_LOC_TOPLEFT : AVCHROMA_LOC_TOP)
+                                   : (clip.cosited_x ? AVCHROMA_LOC_LEFT : AVCHROMA_LOC_CENTER);
+  }
+  return pixels;
 }
 
-void choose_format(Encoding& encoding) {
-  files::Clip clip = encoding.clip;
-  const AVCodec& codec = *encoding.codec;
-  const char* const name = avcodec_get_name(codec.id);
-  encoding.format = format_for(clip, codec.pix_fmts);
+bool holds_color_tags(const Encoding& encoding) {
+  return encoding.container->is("matroska,webm,mp4,mov,mxf") ||
+         is_among(encoding.codec->id, "h264,hevc,av1,vp9,mpeg2video,prores");
+}
+
+AVPixelFormat choose_format(const Encoding& encoding) {
+  files::Clip wanted = encoding.clip;
+  const AVCodecID codec = encoding.codec->id;
+  std::vector<AVPixelFormat> formats = abilities_of(*encoding.codec).pixel_formats;
+  if (formats.empty()) return encoding.given.format;
+  // DV's sampling goes with its size, and only Matroska's family has room for VP9's alpha.
+  if (codec == AV_CODEC_ID_DVVIDEO) {
+    if (wanted.height != 576) std::erase(formats, AV_PIX_FMT_YUV420P);
+    if (wanted.height > 576) std::erase(formats, AV_PIX_FMT_YUV411P);
+  }
+  if (is_among(codec, "vp8,vp9") && !encoding.container->is("matroska,webm"))
+    std::erase(formats, AV_PIX_FMT_YUVA420P);
   // Players expect YCbCr from a lossy codec, even from one that has an RGB mode.
-  if (clip.colors == files::Colors::rgb && !clip.alpha && !is_lossless(codec)) {
-    clip.colors = files::Colors::ycbcr;
-    clip.bits = std::min(clip.bits, 10);
-    clip.chroma_shift_x = clip.chroma_shift_y = clip.width % 2 == 0 && clip.height % 2 == 0;
-    const AVPixelFormat format = format_for(clip, codec.pix_fmts);
-    encoding.converts = format != AV_PIX_FMT_NONE;
-    if (encoding.converts) encoding.format = format;
+  if (wanted.colors == files::Colors::rgb && !is_lossless(codec)) {
+    wanted.colors = files::Colors::ycbcr;
+    wanted.bits = std::min(wanted.bits, 10);
+    wanted.chroma_shift_x = wanted.chroma_shift_y =
+        wanted.width % 2 == 0 && wanted.height % 2 == 0 && !is_among(codec, "prores,dnxhd");
   }
-  if (encoding.format == AV_PIX_FMT_NONE) {
-    const char* const pixels = av_get_pix_fmt_name(format_for(encoding.clip));
-    fail(name, " cannot hold ", encoding.clip.bits, "-bit ",
-         pixels != nullptr ? pixels : "pixels of this kind", format_remedy(codec, encoding.clip));
+  return nearest_format(wanted, formats);
+}
+
+/// Some codecs know only one range, or one matrix.
+void follow_codec(AVCodecID codec, Encoding::Pixels& pixels) {
+  if (codec == AV_CODEC_ID_MJPEG) {
+    pixels.range = AVCOL_RANGE_JPEG;
+  } else if (pixels.range == AVCOL_RANGE_JPEG && !is_lossless(codec) &&
+             !is_among(codec, "h264,hevc,vp9,av1")) {
+    pixels.range = AVCOL_RANGE_MPEG;
   }
+  if (is_among(codec, "mjpeg,theora,vp8") && pixels.matrix != AVCOL_SPC_SMPTE170M)
+    pixels.matrix = AVCOL_SPC_BT470BG;
+  if (codec == AV_CODEC_ID_DNXHD) pixels.matrix = AVCOL_SPC_BT709;
+}
+
+void choose_pixels(Encoding& encoding) {
+  const Encoding::Pixels& given = encoding.given;
+  Encoding::Pixels& coded = encoding.coded = given;
+  const AVCodecID codec = encoding.codec->id;
+  coded.format = choose_format(encoding);
+  if (coded.format == AV_PIX_FMT_NONE)
+    refuse("codec", encoding.codec->name, " takes no pixel format that can be made here");
+  const files::Clip held = clip_for(coded.format);
+  if (held.chroma_shift_x == 0) coded.siting = AVCHROMA_LOC_UNSPECIFIED;
+  if (held.chroma_shift_x > 0 && given.siting == AVCHROMA_LOC_UNSPECIFIED)
+    coded.siting = AVCHROMA_LOC_CENTER;
+  if (held.colors == files::Colors::rgb) {
+    coded.matrix = AVCOL_SPC_RGB;
+    if (given.matrix != AVCOL_SPC_RGB) coded.range = AVCOL_RANGE_JPEG;
+  } else if (given.matrix == AVCOL_SPC_RGB) {
+    coded.range = AVCOL_RANGE_MPEG;
+    const bool hd = holds_color_tags(encoding) || files::usual_matrix(encoding.clip) == "bt709";
+    coded.matrix = hd ? AVCOL_SPC_BT709 : AVCOL_SPC_SMPTE170M;
+  }
+  if (held.colors == files::Colors::ycbcr) follow_codec(codec, coded);
+  // Several formats may lay out the same samples.
+  if (is_addressable(coded.format) && format_for(held) == given.format &&
+      given.range == coded.range && given.matrix == coded.matrix)
+    encoding.given.format = coded.format;
+}
+
+void announce_losses(const Encoding& encoding, const Values& metadata, const Host& host) {
+  const files::Clip& clip = encoding.clip;
+  const files::Clip held = clip_for(encoding.coded.format);
+  std::vector<std::string> lost;
+  if (clip.alpha && !held.alpha) lost.emplace_back("alpha");
+  if (clip.colors != files::Colors::gray && held.colors == files::Colors::gray)
+    lost.emplace_back("color");
+  if (held.chroma_shift_x > clip.chroma_shift_x || held.chroma_shift_y > clip.chroma_shift_y) {
+    if (clip.colors != files::Colors::gray) lost.emplace_back("chroma resolution");
+  }
+  if (const int bits = depth_of(encoding.coded.format); bits < clip.bits)
+    lost.push_back(concat(clip.bits - bits, " of ", clip.bits, " bits"));
+  const bool squeezed = encoding.given.range == AVCOL_RANGE_JPEG &&
+                        encoding.coded.range == AVCOL_RANGE_MPEG && held.bits <= clip.bits;
+  if (squeezed && clip.colors != files::Colors::rgb) lost.emplace_back("the full range of levels");
+  if (!lost.empty()) {
+    host.warn(concat("the clip is coded as ", av_get_pix_fmt_name(encoding.coded.format), " for ",
+                     avcodec_get_name(encoding.codec->id), ", which loses ",
+                     files::list_names(lost)));
+  }
+  const bool as_given = encoding.given.matrix == encoding.coded.matrix &&
+                        encoding.given.range == encoding.coded.range;
+  const bool full = clip.colors == files::Colors::ycbcr && metadata.is("color.range", "full");
+  if (as_given && !holds_color_tags(encoding) && encoding.codec->id != AV_CODEC_ID_MJPEG &&
+      (full || files::needs_color_tags(clip, metadata))) {
+    host.warn(concat(avcodec_get_name(encoding.codec->id), " in ", encoding.container->muxer,
+                     " has no color tags, so players will show other colors; .mkv has them"));
+  }
+}
+
+void require_size(const Encoding& encoding) {
+  const files::Clip& clip = encoding.clip;
+  const files::Clip held = clip_for(encoding.coded.format);
   const bool whole_chroma =
-      clip.width % (1 << clip.chroma_shift_x) == 0 && clip.height % (1 << clip.chroma_shift_y) == 0;
-  if (!whole_chroma && (codec.id == AV_CODEC_ID_H264 || codec.id == AV_CODEC_ID_HEVC)) {
-    fail(name, " with subsampled chroma needs an even size, but the clip is ", clip.width,
-         " wide and ", clip.height, " high; write .mkv, or first `crop` or `pad` it");
+      clip.width % (1 << held.chroma_shift_x) == 0 && clip.height % (1 << held.chroma_shift_y) == 0;
+  if (!whole_chroma && is_among(encoding.codec->id, "h264,hevc")) {
+    fail(avcodec_get_name(encoding.codec->id),
+         " with subsampled chroma needs an even size, but the clip is ", clip.width, " wide and ",
+         clip.height, " high; write .mkv without a codec or quality, or first `crop size=[",
+         clip.height / 2 * 2, ',', clip.width / 2 * 2, "]`");
   }
   if (std::max(clip.width, clip.height) > 32768 || clip.width * clip.height >= 1 << 27) {
-    fail("frames of this size are too large for video; write .tif or .zarr");
-  }
-}
-
-/// The frames' times in seconds, if the metadata has a rising one for each.
-std::vector<double> stated_times(const Values& metadata, Index frames) {
-  const Value* const stamps = metadata.find("time.stamps");
-  const Value* const base = metadata.find("time.base");
-  if (!stamps || !base || std::ssize(stamps->numbers) != frames || base->numbers.size() != 2)
-    return {};
-  if (!std::ranges::all_of(base->numbers,
-                           [](double term) { return term >= 1 && term <= INT32_MAX; }))
-    return {};
-  std::vector<double> times;
-  for (const double stamp : stamps->numbers) {
-    const double time = stamp * base->numbers[0] / base->numbers[1];
-    if (!(std::abs(time) < 1e9) || (!times.empty() && time <= times.back())) return {};
-    times.push_back(time);
-  }
-  return times;
-}
-
-Timing choose_timing(const File& file, const Values& metadata, const Encoding& encoding) {
-  const auto [frames, seconds] = files::frame_rate(file, metadata);
-  const double period = static_cast<double>(seconds) / frames;
-  const Value* const source = metadata.find("local.video.span");
-  const std::vector<double> span = source != nullptr ? source->numbers : std::vector<double>(2);
-  const std::vector<double> times =
-      file.has("rate") ? std::vector<double>() : stated_times(metadata, encoding.clip.frames);
-  Timing timing{{frames, seconds}, {seconds, frames}, {}, span.at(0), span.at(1)};
-  if (times.empty()) {
-    timing.in_sync = source != nullptr &&
-                     std::abs(encoding.clip.frames * period - (span[1] - span[0])) < 2 * period;
-    return timing;
-  }
-  timing.in_sync = true;
-  timing.end = times.back() + period;
-  timing.trimmed = source != nullptr && (times[0] > span[0] + 1e-6 || timing.end < span[1] - 1e-3);
-  const std::vector<Index> base = metadata.integers("time.base");
-  const AVRational tick{static_cast<int>(base[0]), static_cast<int>(base[1])};
-  const bool has_stamps = std::string_view(encoding.container->name) != "avi";
-  timing.origin = timing.trimmed || times[0] < 0 || !has_stamps ? times[0] : 0;
-  // A coarse clock, such as Matroska's, rounds even times; those are written exactly.
-  bool even = true;
-  for (Index i = 0; i < std::ssize(times); ++i) {
-    even = even && std::abs(times[i] - timing.origin - i * period) < 0.51 * av_q2d(tick);
-  }
-  if (!even && !has_stamps && metadata.flag("local.video.variable_rate")) {
-    file.host().warn("AVI cannot hold uneven timestamps; write .mkv or .mp4 to keep them");
-  }
-  if (even || !has_stamps) return timing;
-  timing.tick = tick;
-  for (const double time : times)
-    timing.stamps.push_back(std::llround((time - timing.origin) / av_q2d(tick)));
-  return timing;
-}
-
-/// Slices run in parallel, but they lose the last chroma samples of an odd size.
-void tune_ffv1(AVCodecContext& encoder, const files::Clip& clip) {
-  const bool sliced = clip.width % (1 << clip.chroma_shift_x) == 0 &&
-                      clip.height % (1 << clip.chroma_shift_y) == 0 &&
-                      std::min(clip.width, clip.height) >= 64;
-  encoder.level = sliced ? 3 : 1;
-  const Index pixels = clip.width * clip.height;
-  if (sliced) encoder.slices = pixels < 1 << 19 ? 4 : (pixels < 1 << 24 ? 16 : 64);
-  encoder.gop_size = 1;
-}
-
-/// These codecs tell a player about fields only if they code the picture as fields.
-void code_fields(const File& file, AVCodecContext& encoder) {
-  if (encoder.field_order == AV_FIELD_PROGRESSIVE || is_lossless(*encoder.codec)) return;
-  const AVCodecID id = encoder.codec_id;
-  // Each field of H.264 needs whole rows of chroma.
-  if ((id == AV_CODEC_ID_H264 && encoder.height % 4 == 0) || id == AV_CODEC_ID_MPEG2VIDEO ||
-      id == AV_CODEC_ID_MPEG4 || id == AV_CODEC_ID_PRORES) {
-    encoder.flags |= AV_CODEC_FLAG_INTERLACED_DCT | AV_CODEC_FLAG_INTERLACED_ME;
-  } else {
-    file.host().warn(concat("this clip is interlaced, but ", avcodec_get_name(id),
-                            " codes it as whole frames; write .mkv to keep the field order"));
-  }
-}
-
-void set_quality(const File& file, AVCodecContext& encoder) {
-  const auto set = [&encoder](const char* name, const std::string& value) {
-    return av_opt_set(&encoder, name, value.c_str(), AV_OPT_SEARCH_CHILDREN) >= 0;
-  };
-  const AVCodecID id = encoder.codec_id;
-  const bool lossless = file.number("quality", 1) == 0;
-  if (id == AV_CODEC_ID_H264 || id == AV_CODEC_ID_HEVC) set("preset", "veryfast");
-  if (file.has("preset") && !set("preset", file.text("preset"))) {
-    refuse("preset", encoder.codec->name, " has no preset '", file.text("preset"), "'");
-  }
-  if (is_lossless(*encoder.codec)) return;
-  encoder.thread_count = lossy_threads;
-  if (id == AV_CODEC_ID_H264 && lossless) set("qp", "0");
-  if (id == AV_CODEC_ID_HEVC) {
-    set("x265-params",
-        concat("log-level=none:pools=", lossy_threads, lossless ? ":lossless=1" : ""));
-  }
-  if (id == AV_CODEC_ID_VP9 || id == AV_CODEC_ID_AV1) set("cpu-used", "5");
-  if (id == AV_CODEC_ID_VP9 && lossless) set("lossless", "1");
-  if (id == AV_CODEC_ID_H264 && lossless) return;
-  if (set("crf", files::spell_number(file.number("quality", 15)))) {
-    encoder.bit_rate = 0;
-  } else {
-    encoder.flags |= AV_CODEC_FLAG_QSCALE;
-    encoder.global_quality =
-        static_cast<int>(FF_QP2LAMBDA * std::max(file.number("quality", 2), 1.0));
+    fail("frames of this size are too large for video; write .npz or .zarr");
   }
 }
 
 }  // namespace
 
 Encoding choose_encoding(const File& file, const Dataset& dataset) {
-  silence();
+  listen();
   Encoding encoding;
-  encoding.clip = files::clip_of(dataset, "video");
-  const std::string extension =
-      file.path().substr(std::min(file.path().rfind('.'), file.path().size()));
-  encoding.container = av_guess_format(nullptr, ("clip" + extension).c_str(), nullptr);
-  if (encoding.container == nullptr || (encoding.container->flags & AVFMT_NOFILE) != 0) {
-    encoding.container = av_guess_format("matroska", nullptr, nullptr);
-  }
-  if (extension == ".m4v") encoding.container = av_guess_format("mp4", nullptr, nullptr);
+  const files::Clip& clip = encoding.clip = files::clip_of(dataset, "video");
+  encoding.container = &container_for(file.path());
   encoding.codec = &choose_codec(file, *encoding.container);
-  choose_format(encoding);
-  encoding.timing = choose_timing(file, dataset.metadata, encoding);
+  encoding.given = given_pixels(clip, dataset.metadata);
+  if (encoding.given.format == AV_PIX_FMT_NONE) {
+    fail("FFmpeg has no pixel format for these planes at ", clip.bits,
+         " bits; write .npz, or first use `color to=rgb convert type=uint16 bits=16`");
+  }
+  choose_pixels(encoding);
+  require_size(encoding);
+  announce_losses(encoding, dataset.metadata, file.host());
+  encoding.timing = choose_timing(file, dataset.metadata, clip.frames, *encoding.container,
+                                  abilities_of(*encoding.codec).frame_rates);
   return encoding;
 }
 
 /// A lossy encoder looks ahead, and keeps several planes for each frame.
 /// FFV1 clears a packet of the largest size possible, 157 bytes a pixel.
 Index working_bytes(const File& file, const Encoding& encoding) {
+  files::Clip held = clip_for(encoding.coded.format);
+  held.height = encoding.clip.height;
+  held.width = encoding.clip.width;
   if (encoding.codec->id == AV_CODEC_ID_FFV1)
-    return 157 * encoding.clip.width * encoding.clip.height + 4 * encoding.clip.frame_bytes();
-  const Index frames = is_lossless(*encoding.codec) ? 6 : (file.has("preset") ? 160 : 80);
-  return frames * encoding.clip.frame_bytes() / (encoding.converts ? 2 : 1);
-}
-
-Owned<AVCodecContext> open_encoder(const File& file, const Encoding& encoding,
-                                   const Values& metadata) {
-  Owned<AVCodecContext> encoder = own(avcodec_alloc_context3(encoding.codec));
-  encoder->width = static_cast<int>(encoding.clip.width);
-  encoder->height = static_cast<int>(encoding.clip.height);
-  encoder->pix_fmt = encoding.format;
-  encoder->time_base = encoding.timing.tick;
-  encoder->framerate = encoding.timing.rate;
-  encoder->thread_count = std::min(file.host().concurrency(), 16);
-  encoder->strict_std_compliance = FF_COMPLIANCE_UNOFFICIAL;
-  if ((encoding.container->flags & AVFMT_GLOBALHEADER) != 0)
-    encoder->flags |= AV_CODEC_FLAG_GLOBAL_HEADER;
-  tag_encoder(*encoder, encoding.clip, metadata);
-  if (encoding.converts) {
-    encoder->colorspace = AVCOL_SPC_BT709;
-    encoder->color_range = AVCOL_RANGE_MPEG;
-    encoder->chroma_sample_location = AVCHROMA_LOC_CENTER;
-  }
-  if (encoding.codec->id == AV_CODEC_ID_FFV1) tune_ffv1(*encoder, encoding.clip);
-  code_fields(file, *encoder);
-  set_quality(file, *encoder);
-  check(avcodec_open2(encoder.get(), encoding.codec, nullptr),
-        concat("the encoder ", encoding.codec->name, " refuses this clip or these options"));
-  return encoder;
+    return 157 * held.width * held.height + 4 * held.frame_bytes();
+  const bool tuned = file.has("preset") || file.has("options");
+  return (is_lossless(encoding.codec->id) ? 6 : (tuned ? 160 : 80)) * held.frame_bytes();
 }
 
 }  // namespace sigloom::video

@@ -1,29 +1,38 @@
-// FFmpeg's objects with owners, and its errors as exceptions.
+// FFmpeg's objects with owners, its errors as exceptions, and what differs between its versions.
 #pragma once
 
 extern "C" {
 #include <libavcodec/avcodec.h>
+#include <libavfilter/avfilter.h>
 #include <libavformat/avformat.h>
+#include <libavutil/audio_fifo.h>
 #include <libavutil/avstring.h>
-#include <libavutil/crc.h>
 #include <libavutil/opt.h>
 #include <libavutil/pixdesc.h>
+#include <libswresample/swresample.h>
 #include <libswscale/swscale.h>
 }
 
 #include <memory>
 #include <sigloom/error.hpp>
+#include <sigloom/sample_type.hpp>
 #include <span>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace sigloom::video {
 
 struct Release {
   void operator()(AVFormatContext* container) const;
   void operator()(AVCodecContext* codec) const { avcodec_free_context(&codec); }
+  void operator()(AVCodecParameters* codec) const { avcodec_parameters_free(&codec); }
+  void operator()(AVCodecParserContext* parser) const { av_parser_close(parser); }
+  void operator()(AVFilterGraph* graph) const { avfilter_graph_free(&graph); }
+  void operator()(AVAudioFifo* queue) const { av_audio_fifo_free(queue); }
   void operator()(AVFrame* frame) const { av_frame_free(&frame); }
   void operator()(AVPacket* packet) const { av_packet_free(&packet); }
+  void operator()(SwrContext* converter) const { swr_free(&converter); }
   void operator()(SwsContext* converter) const { sws_freeContext(converter); }
 };
 template <class T>
@@ -35,22 +44,58 @@ Owned<T> own(T* object) {
   return Owned<T>(object);
 }
 
-/// Returns `status` unless it is an error.
+/// What the libraries have logged on one thread.
+struct Remarks {
+  std::string errors;
+  std::string warnings;
+  /// Whether a muxer or demuxer, and not a codec, has logged an error.
+  bool from_container = false;
+};
+/// Keeps the libraries from printing, and collects their remarks instead.
+void listen();
+/// Those made on this thread since the last call or `check`.
+Remarks take_remarks();
+
+/// Returns `status` unless it is an error, which it throws with the reason that FFmpeg logged.
 int check(int status, std::string_view what);
 inline constexpr std::string_view damaged = "the file is truncated or damaged";
+/// A time for a message, in the form that `start` and `end` take.
+std::string spell_time(double seconds);
 
-/// Keeps the libraries from printing; their errors reach the user through `check`.
-inline void silence() { av_log_set_level(AV_LOG_QUIET); }
+/// Whether one of the comma-separated `names` is `name`.
+inline bool is_among(const char* name, const char* names) {
+  return av_match_name(name, names) != 0;
+}
+inline bool is_among(AVCodecID codec, const char* names) {
+  return is_among(avcodec_get_name(codec), names);
+}
+bool has_property(AVCodecID codec, int property);
+inline bool is_lossless(AVCodecID codec) { return !has_property(codec, AV_CODEC_PROP_LOSSY); }
 
-/// Opens a local file. A name is never taken for a URL, and playlists are not followed.
-Owned<AVFormatContext> open_container(const std::string& path);
 inline std::span<AVStream*> streams_of(const AVFormatContext& container) {
   return {container.streams, container.nb_streams};
 }
-/// Replaces `packet` with the container's next; false at the end.
-bool read_packet(AVFormatContext& container, AVPacket& packet);
-/// The stream that holds the clip, which is never a cover picture.
-AVStream& video_stream(const AVFormatContext& container);
-Owned<AVCodecContext> open_decoder(const AVStream& stream, int threads);
+Owned<AVCodecContext> open_decoder(const AVStream& stream, int threads = 1,
+                                   const AVCodec* codec = nullptr);
+Owned<AVCodecParameters> parameters_of(const AVCodecContext& encoder);
+
+/// What an encoder takes; an empty list stands for anything.
+struct Abilities {
+  std::vector<AVPixelFormat> pixel_formats;
+  std::vector<AVRational> frame_rates;
+  std::vector<AVSampleFormat> sample_formats;
+  std::vector<int> sample_rates;
+};
+Abilities abilities_of(const AVCodec& encoder);
+
+/// Empty if the stream has none of this kind.
+std::string_view side_data(const AVStream& stream, AVPacketSideDataType kind);
+std::string_view side_data(const AVFrame& frame, AVFrameSideDataType kind);
+void add_side_data(AVStream& stream, AVPacketSideDataType kind, std::string_view bytes);
+void add_side_data(AVFrame& frame, AVFrameSideDataType kind, std::string_view bytes);
+
+/// Progressive, TT or BB.
+AVFieldOrder field_order(const AVFrame& frame);
+void set_field_order(AVFrame& frame, AVFieldOrder order);
 
 }  // namespace sigloom::video

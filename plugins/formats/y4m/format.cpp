@@ -12,7 +12,9 @@ constexpr Index longest_line = 1024;
 
 class Y4mReader final : public Reader {
  public:
-  Y4mReader(const File& file, Dataset& dataset) : input_(file.path()) {
+  Y4mReader(const File& file, Dataset& dataset)
+      : host_(file.host()), conceal_(file.flag("conceal")), input_(file.path()) {
+    if (conceal_) host_.report("concealed", 0);
     const std::string line = next_line("");
     Header header = parse_header(line);
     clip_ = header.clip;
@@ -20,6 +22,7 @@ class Y4mReader final : public Reader {
     start_ = std::ssize(line) + 1;
     clip_.frames = input_.is_pipe() ? open_length : count_frames();
     dataset.metadata = std::move(header.metadata);
+    files::settle_matrix(clip_, dataset.metadata);
     files::describe_clip(dataset, clip_);
   }
 
@@ -40,6 +43,15 @@ class Y4mReader final : public Reader {
   }
 
  private:
+  /// Returns only if the clip may end before the frame that is cut off.
+  void end_within(Index frame) const {
+    const std::string cause = concat("the clip is truncated: it ends within frame ", frame);
+    if (frame == 0) fail(cause);
+    if (!conceal_) fail(cause, "; `read conceal=true` takes the frames before it");
+    host_.warn(cause + ", which is left out");
+    host_.report("concealed", 1);
+  }
+
   /// Completes a line that starts with `line`.
   std::string next_line(std::string line) const {
     for (char letter = 0; std::ssize(line) < longest_line && input_.read(&letter, 1) == 1;) {
@@ -66,9 +78,14 @@ class Y4mReader final : public Reader {
       return (size - start_) / stride;
     }
     for (Index offset = start_; offset < size;) {
-      offsets_.push_back(offset);
-      offset += marker_size(offset, std::ssize(offsets_) - 1) + frame_size_;
-      files::require_bytes(offset, size);
+      const Index frame = std::ssize(offsets_);
+      const Index end =
+          offset + (size - offset < stride ? stride : marker_size(offset, frame) + frame_size_);
+      if (end > size) {
+        end_within(frame);
+        break;
+      }
+      offsets_.push_back(std::exchange(offset, end));
     }
     return std::ssize(offsets_);
   }
@@ -79,19 +96,26 @@ class Y4mReader final : public Reader {
       const Index got = input_.read(line.data(), std::ssize(line));
       if (got == 0 && slab.first() + i == 0) fail("the clip has no frames");
       if (got == 0) return i;
+      if (got < std::ssize(line)) {
+        end_within(slab.first() + i);
+        return i;
+      }
       if (line != marker && !next_line(line).starts_with("FRAME")) {
         fail("the stream is damaged: frame ", slab.first() + i, " has no FRAME line");
       }
       for (int k = 0; k < clip_.components(); ++k) {
         const AnyView view = files::component_of(slab, i, k);
         if (input_.read(view.data, view.byte_count()) < view.byte_count()) {
-          fail("the stream is truncated: it ends within frame ", slab.first() + i);
+          end_within(slab.first() + i);
+          return i;
         }
       }
     }
     return slab.count();
   }
 
+  Host host_;
+  bool conceal_;
   files::InputFile input_;
   files::Clip clip_;
   Index start_ = 0;
@@ -99,10 +123,17 @@ class Y4mReader final : public Reader {
   std::vector<Index> offsets_;
 };
 
+std::vector<Index> repeats_of(const File& file, const Values& metadata, const files::Clip& clip) {
+  return files::fixed_rate_repeats(files::frame_times(file, metadata, clip.frames),
+                                   files::frame_rate(file, metadata), "Y4M", file.host());
+}
+
 class Y4mWriter final : public Writer {
  public:
   Y4mWriter(const File& file, const Dataset& dataset)
-      : output_(file.stage()), clip_(files::clip_of(dataset, "Y4M")) {
+      : output_(file.stage()),
+        clip_(files::clip_of(dataset, "Y4M")),
+        repeats_(repeats_of(file, dataset.metadata, clip_)) {
     output_.write(spell_header(clip_, dataset.metadata, files::frame_rate(file, dataset.metadata)));
   }
 
@@ -110,33 +141,52 @@ class Y4mWriter final : public Writer {
     const bool interleaved = std::cmp_less(slab.plane_count(), clip_.components());
     const Box box = clip_.component_box(0);
     char* const spare = interleaved ? slab.scratch<char>(2 * box.count()) : nullptr;
-    for (Index i = 0; i < files::frames_in(slab); ++i) {
-      output_.write(marker);
-      for (int k = 0; k < clip_.components(); ++k) {
-        const AnyView view = files::component_of(slab, i, k);
-        if (interleaved) files::copy_samples(view, files::dense_view(spare, box, clip_.type()));
-        output_.write(interleaved ? spare : view.data, view.byte_count());
-      }
+    for (Index i = 0; i < files::frames_in(slab); ++i, ++given_) {
+      for (Index left = repeats_.empty() ? 1 : repeats_[given_]; left > 0; --left)
+        write_frame(slab, i, spare);
     }
   }
 
   void close() override { output_.close(); }
 
  private:
+  /// Interleaved channels are taken apart in `spare`.
+  void write_frame(const Slab& slab, Index frame, char* spare) {
+    slab.host().poll();
+    output_.write(marker);
+    for (int k = 0; k < clip_.components(); ++k) {
+      const AnyView view = files::component_of(slab, frame, k);
+      if (spare != nullptr)
+        files::copy_samples(view, files::dense_view(spare, view.box, clip_.type()));
+      output_.write(spare != nullptr ? spare : view.data, view.byte_count());
+    }
+  }
+
   files::OutputFile output_;
   files::Clip clip_;
+  std::vector<Index> repeats_;
+  Index given_ = 0;
 };
 
 void prepare(const File& file, Dataset& dataset) {
   const Values& metadata = dataset.metadata;
-  spell_header(files::prepare_clip(file, dataset, "Y4M"), metadata, {1, 1});
+  const files::Clip clip = files::prepare_clip(file, dataset, "Y4M");
+  spell_header(clip, metadata, {1, 1});
+  repeats_of(file, metadata, clip);
+  if (metadata.is_text("local.video.dynamic_hdr"))
+    file.host().warn(
+        concat("the source's ", metadata.text("local.video.dynamic_hdr"), " data is left out"));
   std::vector<std::string> lost;
-  if (metadata.has("local.video.source")) lost.emplace_back("sound or other streams");
-  if (metadata.has("video.display_matrix")) lost.emplace_back("rotation");
-  if (metadata.flag("local.video.variable_rate")) lost.emplace_back("uneven timestamps");
-  if (metadata.is("color.transfer", "smpte2084") || metadata.is("color.transfer", "arib-std-b67")) {
-    lost.emplace_back("HDR color tags");
+  for (const auto& [key, name] : {std::pair("local.video.source", "sound or other streams"),
+                                  {"local.video.captions", "closed captions"},
+                                  {"local.video.label.title", "title"},
+                                  {"local.video.timecode", "timecode"},
+                                  {"local.video.stereo", "3-D layout"},
+                                  {"local.video.sphere", "360-degree projection"},
+                                  {"video.display_matrix", "rotation"}}) {
+    if (metadata.has(key)) lost.emplace_back(name);
   }
+  if (files::needs_color_tags(clip, metadata)) lost.emplace_back("color matrix or HDR color tags");
   if (lost.empty()) return;
   file.host().warn(concat("Y4M cannot hold the source's ", files::list_names(lost),
                           "; write .mkv or .mp4 to keep them"));
@@ -149,6 +199,7 @@ Format format() {
           .help = "Uncompressed video in YUV4MPEG2 files and pipes, 8 to 16 bits.",
           .extensions = "y4m",
           .flags = SIGLOOM_FORMAT_PIPES | SIGLOOM_FORMAT_OPEN_LENGTH,
+          .read_options = {files::conceal_option()},
           .write_options = {files::rate_option()},
           .sniff =
               [](const std::string&, std::string_view head) {

@@ -7,33 +7,11 @@ import h5py
 import numpy as np
 import pytest
 from format_files import Loaded, ffmpeg, noise, probe, refused, same, save
+from recordings import TONE, as_raw, frames, make_clip, times
 
 from harness import PROGRAM, data, psnr, sigloom
 
-TONE = ["-f", "lavfi", "-i", "sine=d=2"]
 SUBTITLES = "1\n00:00:00,200 --> 00:00:00,600\nOne\n\n2\n00:00:01,200 --> 00:00:01,800\nTwo\n\n"
-
-
-def make_clip(name, *options, size="64x48", seconds=0.4, inputs=()):
-    source = f"testsrc=s={size}:d={seconds}"
-    ffmpeg("-f", "lavfi", "-i", source, *inputs, "-strict", "-1", *options, name)
-    return name
-
-
-def frames(path, *options):
-    source = ["-noautorotate", "-i", path, "-map", "0:v", "-vsync", "passthrough"]
-    return ffmpeg(*source, *options, "-f", "rawvideo", "-")
-
-
-def as_raw(loaded):
-    return b"".join(
-        p.tobytes() for frame in zip(*loaded.planes.values(), strict=True) for p in frame
-    )
-
-
-def times(path, stream="v"):
-    packets = probe(path, "-select_streams", stream, "-show_packets")["packets"]
-    return np.sort([float(packet["pts_time"]) for packet in packets])
 
 
 @pytest.mark.parametrize("name", ["carphone_qcif.mp4", "carphone_qcif_32f.y4m", "realshort.mp4"])
@@ -260,13 +238,6 @@ def test_the_timecode_is_kept_while_it_is_true():
         assert timecode("c.mp4") is None
     make_clip("a.mkv", "-timecode", "01:02:03:04", inputs=TONE)
     assert "timecode" in sigloom("apply", "a.mkv", "c.mp4", "select", "index=2:6").stderr
-
-
-def test_a_codec_that_lacks_the_pixel_format_names_one_that_it_has():
-    make_clip("a.y4m", "-pix_fmt", "yuv420p")
-    assert "yuv422p10" in refused("a.y4m", "b.mov", "write", "codec=prores", status=2)
-    steps = "color to=rgb color to=ycbcr subsampling=422 convert type=uint16 bits=10"
-    sigloom("apply", "a.y4m", "b.mov", *steps.split(), "write", "codec=prores")
 
 
 @pytest.mark.parametrize("steps", ["stack axis=t others=a.mkv", "transpose flip=t"])
