@@ -46,6 +46,7 @@ class Parser {
       const std::string_view line = next_line();
       const size_t start = line.find_first_not_of(blanks);
       if (start == std::string_view::npos) continue;
+      if (is_title(line)) continue;
       if (line[start] != '.') {
         read_marks(line.substr(0, line.find('#')));
         continue;
@@ -78,6 +79,13 @@ class Parser {
     rest_.remove_prefix(std::min(end + (rest_.substr(end, 2) == "\r\n" ? 2 : 1), rest_.size()));
     ++line_;
     return line;
+  }
+
+  /// Text that comes before any keyword, and is no cube.
+  bool is_title(std::string_view line) const {
+    return cover_.inputs == 0 && cover_.outputs == 0 &&
+           line[line.find_first_not_of(blanks)] != '.' &&
+           line.find_first_not_of("01-~| \t") != std::string_view::npos;
   }
 
   void require_whole_cube() const {
@@ -120,23 +128,33 @@ class Parser {
     return *count;
   }
 
-  /// Names may continue on the following lines.
-  std::vector<std::string> read_names(std::vector<std::string_view> words, int count) {
+  /// Names may continue on the following lines. Signals that get none are numbered after `stem`.
+  std::vector<std::string> read_names(std::vector<std::string_view> words, int count,
+                                      const char* stem) {
     const Index first_line = line_;
     if (count == 0) reject(words[0], " must come after .i and .o");
     while (std::ssize(words) <= count && !rest_.empty()) {
+      const std::pair before{rest_, line_};
       const std::string_view line = next_line();
       const std::vector<std::string_view> more = words_of(line);
       if (more.empty()) continue;
-      if (more[0][0] == '.' || line.find_first_not_of("01-~| \t") == std::string_view::npos) break;
+      const std::string_view marks = line.substr(0, line.find('#'));
+      if (more[0][0] == '.' || marks.find_first_not_of("01-~| \t") == std::string_view::npos) {
+        std::tie(rest_, line_) = before;
+        break;
+      }
       words.insert(words.end(), more.begin(), more.end());
     }
-    if (std::ssize(words) != count + 1) {
-      fail("line ", first_line, ": ", words[0], " gives ", words.size() - 1, " names for ", count,
-           " signals");
+    const std::string counts = concat("line ", first_line, ": ", words[0], " gives ",
+                                      words.size() - 1, " names for ", count, " signals");
+    if (std::ssize(words) > count + 1) fail(counts);
+    if (std::ssize(words) <= count) warnings_.push_back(counts + "; the others are numbered");
+    std::vector<std::string> names = numbered(stem, count);
+    const auto given_end =
+        std::transform(words.begin() + 1, words.end(), names.begin(), clean_name);
+    for (auto name = given_end; name != names.end(); ++name) {
+      while (std::find(names.begin(), given_end, *name) != given_end) *name += '_';
     }
-    std::vector<std::string> names(count);
-    std::transform(words.begin() + 1, words.end(), names.begin(), clean_name);
     return names;
   }
 
@@ -149,9 +167,9 @@ class Parser {
     } else if (key == ".p") {
       promised_ = count_in(words, 0, Index{1} << 40);
     } else if (key == ".ilb") {
-      cover_.input_names = read_names(words, cover_.inputs);
+      cover_.input_names = read_names(words, cover_.inputs, "x");
     } else if (key == ".ob") {
-      cover_.output_names = read_names(words, cover_.outputs);
+      cover_.output_names = read_names(words, cover_.outputs, "f");
     } else if (key == ".type") {
       if (words.size() != 2 || !is_among(words[1], {"f", "fd", "fr", "fdr", "r", "dr"})) {
         reject(".type must be f, fd, fr, fdr, r or dr");

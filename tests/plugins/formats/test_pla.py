@@ -21,6 +21,7 @@ def in_an_empty_folder(tmp_path, monkeypatch):
     "text",
     [
         PLAIN,
+        "A title, 3 inputs\n" + PLAIN,
         PLAIN.replace("\n", "\r\n"),
         PLAIN.replace("\n", "\r"),
         "\ufeff" + PLAIN + "anything after the end",
@@ -33,6 +34,12 @@ def test_every_dialect_is_written_back_plainly(text):
     Path("f.pla").write_bytes(text.encode())
     sigloom("apply", "f.pla", "g.pla")
     assert Path("g.pla").read_text() == PLAIN
+
+
+def test_signals_without_names_are_numbered_and_no_cube_is_lost():
+    Path("f.pla").write_text(".i 3\n.ilb x3\n.o 2\n.ob f\n1-0 1~\n011 -1\n")
+    assert "1 names for 3" in sigloom("apply", "f.pla", "g.pla").stderr
+    assert Path("g.pla").read_text() == PLAIN.replace("a b c", "x3 x2 x3_").replace("f g", "f f2")
 
 
 @pytest.mark.parametrize(
@@ -67,7 +74,7 @@ def test_the_type_decides_what_is_left_open(kind, zero, one):
         (".i 2\n.o 1\n0 1\n11 1\n", 3, "too few"),
         (".i 2\n.o 1\n11 1\n0\n.e\n", 4, "has 1 symbols"),
         (".i 2\n.o 1\n.p 2\n11 1\n", 4, "promises 2"),
-        (".i 2\n.o 1\n.ilb a\n11 1\n", 3, "1 names for 2"),
+        (".i 2\n.o 1\n.ilb a b c\n11 1\n", 3, "3 names for 2"),
         (".i 2\n.o 1\n.type esop\n", 3, ".type must be"),
         (".mv 3 1 4 2\n", 1, "multiple-valued"),
     ],
