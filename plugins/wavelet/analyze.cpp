@@ -89,7 +89,8 @@ Op analyze_op() {
       .inputs = {},
       .outputs = {Port("table", "A column for each analysis and synthesis band", "table")},
       .parameters = {Parameter(wavelet_parameter).initial("cdf97"),
-                     Parameter(factor_parameter).initial("2"), update_parameter,
+                     Parameter(factor_parameter).initial("2"), update_parameter, taps_parameter,
+                     synthesis_taps_parameter,
                      choice(
                          "kind", "response functions",
                          "Magnitudes by cycles a sample, or the continuous functions by position")

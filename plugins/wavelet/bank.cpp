@@ -8,21 +8,6 @@ namespace {
 using namespace filterbank;
 using std::numbers::sqrt2;
 
-int daubechies_order(std::string_view name) { return name == "haar" ? 1 : order_after("db", name); }
-
-/// (1 + z)^m times the minimum-phase root of the sum of C(m-1+k, k) y^k, y = (2 - z - 1/z) / 4.
-Polynomial daubechies(int order) {
-  Polynomial in_y{1};
-  for (int k = 1; k < order; ++k) in_y.push_back(in_y.back() * (order - 1 + k) / k);
-  std::vector<Root> zeros(order, -1);
-  for (const Root& y : roots(in_y)) {
-    const Root middle = 1.0L - 2.0L * y;
-    const Root zero = middle + std::sqrt(middle * middle - 1.0L);
-    zeros.push_back(std::norm(zero) > 1 ? zero : 1.0L / zero);
-  }
-  return scaled(from_roots(zeros), std::numbers::sqrt2_v<long double>);
-}
-
 /// The parts of a lifting step. Up to two poles lose no digit in cascade, which is faster.
 std::vector<Predictor> lifting_filters(std::string_view name, int factor, long double weight) {
   Predictor predictor = spline_predictor(name, factor);
@@ -33,17 +18,20 @@ std::vector<Predictor> lifting_filters(std::string_view name, int factor, long d
 }  // namespace
 
 void check_design(const Design& design) {
-  const int order = daubechies_order(design.name);
   const std::string splines =
       concat("cs2 to cs", highest_continuous_order, ", ds2 to ds", highest_discrete_order);
   if (design.factor != 2 && design.factor != 3) refuse("factor", "the factor must be 2 or 3");
-  if (is_spline(design.name)) {
+  if (design.taps.empty() && !design.synthesis_taps.empty()) {
+    refuse("synthesis_taps", "'synthesis_taps' needs 'taps'");
+  }
+  if (!design.taps.empty()) {
+    given_filters(design.taps, design.synthesis_taps);
+  } else if (is_spline(design.name)) {
     if (design.update.empty() || is_spline(design.update)) return;
     refuse("update", "the update '", design.update, "' is not one of ", splines);
-  }
-  if (design.name != "cdf97" && (order < 1 || order > highest_daubechies_order)) {
-    refuse("wavelet", "the wavelet '", design.name, "' is not one of ", splines,
-           ", cdf97, haar, db1 to db", highest_daubechies_order);
+  } else if (design.name != "cdf97" && !is_orthogonal(design.name)) {
+    refuse("wavelet", "the wavelet '", design.name, "' is not one of ", splines, ", cdf97, ",
+           orthogonal_names);
   }
   if (design.factor == 3) refuse("factor", "factor=3 needs a spline wavelet, such as cs3");
   if (!design.update.empty()) refuse("update", "'update' needs a spline wavelet, such as cs3");
@@ -57,7 +45,9 @@ std::array<Index, 3> band_lengths(Index length, int factor) {
 
 Bank::Bank(const Design& design) : factor_(design.factor), low_gain_(std::sqrt(design.factor)) {
   check_design(design);
-  if (is_spline(design.name)) {
+  if (!design.taps.empty()) {
+    filters_ = given_filters(design.taps, design.synthesis_taps);
+  } else if (is_spline(design.name)) {
     const std::string& update = design.update.empty() ? design.name : design.update;
     for (const Predictor& part : lifting_filters(design.name, factor_, -1)) {
       lifts_.push_back({false, part});
@@ -72,13 +62,13 @@ Bank::Bank(const Design& design) : factor_(design.factor), low_gain_(std::sqrt(d
     }
     low_gain_ = 1.149604398860241160;
   } else {
-    orthogonal_ = daubechies(daubechies_order(design.name));
+    filters_ = orthogonal_filters(design.name);
   }
 }
 
 Program Bank::program(Index length, bool inverse) const {
   Program result =
-      lifts_.empty() ? orthogonal_program(length, inverse) : lifting_program(length, inverse);
+      lifts_.empty() ? periodic_program(length, inverse) : lifting_program(length, inverse);
   if (inverse) {
     std::swap(result.loads, result.stores);
     for (Transfer& load : result.loads) load.gain = 1 / load.gain;
@@ -184,8 +174,10 @@ Program Bank::lifting_program(Index length, bool inverse) const {
 }
 
 /// The last sample of an odd line joins the low band as it is, with that band's gain.
-Program Bank::orthogonal_program(Index length, bool inverse) const {
-  const Index taps = std::ssize(orthogonal_);
+Program Bank::periodic_program(Index length, bool inverse) const {
+  const Polynomial& lowpass = inverse ? filters_.synthesis : filters_.analysis;
+  const Polynomial& opposite = inverse ? filters_.analysis : filters_.synthesis;
+  const Index taps = std::ssize(lowpass);
   const Index half = length / 2;
   const Extension extension{.length = 2 * half, .periodic = true};
   Program program;
@@ -202,8 +194,8 @@ Program Bank::orthogonal_program(Index length, bool inverse) const {
   std::array<std::vector<Term>, 2> terms;
   for (Index band = 0; band < 2; ++band) {
     for (Index i = 0; i < taps; ++i) {
-      const long double mirrored = (i % 2 == 0 ? 1 : -1) * orthogonal_[taps - 1 - i];
-      const auto weight = static_cast<double>(band == 0 ? orthogonal_[i] : mirrored);
+      const long double mirrored = (i % 2 == 0 ? 1 : -1) * opposite[taps - 1 - i];
+      const auto weight = static_cast<double>(band == 0 ? lowpass[i] : mirrored);
       const Index offset = i - taps / 2 + 1;
       const Index phase = offset & 1;
       terms[inverse ? phase : band].push_back(

@@ -1,19 +1,20 @@
-// The filter banks: spline and 9/7 lifting on mirrored lines, and periodic Daubechies filters.
+// The filter banks: spline and 9/7 lifting on mirrored lines, and periodic finite filters.
 #pragma once
 
 #include <string>
 
 #include "common/filterbank/predictor.hpp"
 #include "common/filterbank/program.hpp"
+#include "wavelet/orthogonal.hpp"
 
 namespace sigloom::wavelet {
-
-inline constexpr int highest_daubechies_order = 20;
 
 struct Design {
   std::string name;
   std::string update;  // empty for the wavelet's own
   int factor = 2;
+  std::vector<double> taps{};  // of the user's own filters, which take the place of the name
+  std::vector<double> synthesis_taps{};
 };
 
 /// Refuses a design that does not exist, naming the parameter at fault.
@@ -41,12 +42,12 @@ class Bank {
 
   void lift(Line& line, const Lift& step, double sign) const;
   filterbank::Program lifting_program(Index length, bool inverse) const;
-  filterbank::Program orthogonal_program(Index length, bool inverse) const;
+  filterbank::Program periodic_program(Index length, bool inverse) const;
 
   int factor_;
   std::vector<Lift> lifts_;
   double low_gain_;
-  filterbank::Polynomial orthogonal_;  // the lowpass filter, if the bank is not lifted
+  FilterPair filters_;  // if the bank is not lifted
 };
 
 }  // namespace sigloom::wavelet

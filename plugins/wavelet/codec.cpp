@@ -22,7 +22,7 @@ struct Preamble {
   Layout layout() const { return {"zyx", levels, design.factor}; }
 };
 
-constexpr std::array<std::string_view, 5> families{"", "cs", "ds", "db", "cdf97"};
+constexpr std::array<std::string_view, 7> families{"", "cs", "ds", "db", "cdf97", "sym", "coif"};
 
 /// The family in the top three bits, and the order below.
 char code_of(std::string_view name) {

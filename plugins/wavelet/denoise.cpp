@@ -141,7 +141,8 @@ Op denoise_op() {
            flag("invariant", "Average over every shift of the grid, which removes most ringing")
                .initial("true"),
            Parameter(wavelet_parameter).initial("cdf97"), levels_parameter,
-           Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter},
+           Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter,
+           taps_parameter, synthesis_taps_parameter},
       .check = check_wavelet,
       .plan = plan_denoise};
 }

@@ -24,7 +24,12 @@ void plan_forward(Plan& plan) {
         allowed_levels(plan, plan.integer("levels", 5), plane.box, axes, design.factor);
     if (index == 0) plan.host().report("levels", levels);
     set_units_aside(plane, "wavelet");
-    plane.metadata.set("wavelet.wavelet", design.name).set("wavelet.update", design.update);
+    plane.metadata.set("wavelet.wavelet", design.taps.empty() ? design.name : "taps")
+        .set("wavelet.update", design.update);
+    for (const std::string name : {"taps", "synthesis_taps"}) {
+      plane.metadata.erase("wavelet." + name);
+      if (plan.has(name)) plane.metadata.set("wavelet." + name, *plan.find(name));
+    }
     plane.metadata.set("wavelet.factor", design.factor).set("wavelet.levels", levels);
     plane.metadata.set("wavelet.axes", axes).set("wavelet.size", lengths_along(axes, plane.box));
     task.input().whole(axes);
@@ -51,6 +56,12 @@ Values recorded_parameters(const Plan& plan, const Plane& plane) {
     const Value* value = plan.has(name) ? plan.find(name) : plane.metadata.find("wavelet." + name);
     if (value != nullptr) parameters.set(name, *value);
   }
+  // A bank that is given here replaces the recorded one whole.
+  const bool given = plan.has("wavelet") || plan.has("taps");
+  for (const std::string name : {"taps", "synthesis_taps"}) {
+    const Value* value = given ? plan.find(name) : plane.metadata.find("wavelet." + name);
+    if (value != nullptr) parameters.set(name, *value);
+  }
   return parameters;
 }
 
@@ -71,7 +82,8 @@ void plan_inverse(Plan& plan) {
     Plane& plane = plan.output().planes[index];
     const Values parameters = recorded_parameters(plan, plane);
     const Layout layout = layout_of(plan, parameters, plane.box);
-    if (!parameters.has("wavelet")) fail("the input does not name its wavelet; give 'wavelet'");
+    if (!parameters.has("wavelet") && !parameters.has("taps"))
+      fail("the input does not name its wavelet; give 'wavelet'");
     restore_units(plane, "wavelet");
     task.input().whole(layout.axes);
     task.working_memory(0, pass_memory(plane.box, layout.axes, plan.host().concurrency()));
@@ -137,18 +149,18 @@ void plan_mosaic(Plan& plan) {
 }  // namespace
 
 Op forward_op() {
-  return {
-      .name = "wavelet.forward",
-      .help =
-          "Compute a wavelet transform in one, two or three dimensions\n"
-          "The coefficients form one array of the input's shape, with the low band first "
-          "along each axis. There are five levels unless 'levels' says otherwise.",
-      .example = "generate wavelet.forward wavelet=cs3 levels=3",
-      .outputs = {Port("coefficients", "The subbands in Mallat's layout")},
-      .parameters = {Parameter(wavelet_parameter).initial("cdf97"), levels_parameter,
-                     Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter},
-      .check = check_wavelet,
-      .plan = plan_forward};
+  return {.name = "wavelet.forward",
+          .help =
+              "Compute a wavelet transform in one, two or three dimensions\n"
+              "The coefficients form one array of the input's shape, with the low band first "
+              "along each axis. There are five levels unless 'levels' says otherwise.",
+          .example = "generate wavelet.forward wavelet=cs3 levels=3",
+          .outputs = {Port("coefficients", "The subbands in Mallat's layout")},
+          .parameters = {Parameter(wavelet_parameter).initial("cdf97"), levels_parameter,
+                         Parameter(factor_parameter).initial("2"), update_parameter, axes_parameter,
+                         taps_parameter, synthesis_taps_parameter},
+          .check = check_wavelet,
+          .plan = plan_forward};
 }
 
 Op inverse_op() {
@@ -160,7 +172,7 @@ Op inverse_op() {
           .example = "generate wavelet.forward wavelet.inverse",
           .inputs = {Port("coefficients", "The result of wavelet.forward")},
           .parameters = {wavelet_parameter, levels_parameter, factor_parameter, update_parameter,
-                         axes_parameter},
+                         axes_parameter, taps_parameter, synthesis_taps_parameter},
           .plan = plan_inverse};
 }
 
