@@ -56,6 +56,24 @@ double cosine_series(const std::vector<double>& half, double frequency) {
   return sum;
 }
 
+std::vector<double> inverse_filter(const std::vector<double>& half) {
+  constexpr int frequencies = 2048;
+  std::vector<double> gains(frequencies);
+  for (int i = 0; i < frequencies; ++i)
+    gains[i] = 1 / cosine_series(half, (i + 0.5) / (2 * frequencies));
+  std::vector<double> taps;
+  for (int small = 0; small < 4 && std::ssize(taps) < frequencies;) {
+    double sum = 0;
+    for (int i = 0; i < frequencies; ++i) {
+      sum += gains[i] * std::cos(std::numbers::pi * (i + 0.5) * static_cast<double>(taps.size()) /
+                                 frequencies);
+    }
+    taps.push_back(sum / frequencies);
+    small = std::abs(taps.back()) < 1e-13 * taps[0] ? small + 1 : 0;
+  }
+  return taps;
+}
+
 Basis keys() { return {{{3, 0, 3}, {2, -0.5, -1}, {2, 0.5, -1}}}; }
 
 Basis optimal_moms(int degree) {
@@ -69,10 +87,14 @@ Basis optimal_moms(int degree) {
       next[k] += previous[k - 1] / (4 * (4 * order * order - 1));
     previous = std::exchange(current, next);
   }
+  return moms(degree, current);
+}
+
+Basis moms(int degree, std::span<const double> weights) {
   // The derivative of order 2k is the central difference of that order of a lower B-spline.
   Basis basis;
-  for (int k = 0; 2 * k <= degree; ++k) {
-    double weight = current[k];
+  for (int k = 0; k < std::ssize(weights); ++k) {
+    double weight = weights[k];
     for (int i = 0; i <= 2 * k; ++i) {
       basis.terms.push_back({degree - 2 * k, static_cast<double>(i - k), weight});
       weight *= -static_cast<double>(2 * k - i) / (i + 1);

@@ -35,8 +35,15 @@ struct Basis {
 /// half[0] + 2 sum half[k] cos(2 pi k frequency).
 double cosine_series(const std::vector<double>& half, double frequency);
 
+/// The taps at 0, 1, 2, ... of the inverse of the even filter `half`, until they are negligible.
+std::vector<double> inverse_filter(const std::vector<double>& half);
+
 /// Cubic convolution with a = -1/2.
 Basis keys();
+
+/// A kernel of maximal order and minimal support, (7.81): the B-spline's derivatives of order 0, 2,
+/// 4, ... with these weights.
+Basis moms(int degree, std::span<const double> weights);
 
 /// The kernel of maximal order and minimal support with the least asymptotic error, (7.83).
 Basis optimal_moms(int degree);

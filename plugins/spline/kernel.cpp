@@ -50,6 +50,58 @@ Basis named_basis(const std::string& name) {
   return modified_bspline(quintic_designs.at(number - 1));
 }
 
+Basis require_stable(Basis basis, const char* name) {
+  if (!(resample::Recursion(basis.samples()).radius() <= largest_pole)) {
+    refuse(name, "these '", name, "' give an unstable prefilter; use smaller ones, or those from ",
+           "spline.design");
+  }
+  return basis;
+}
+
+/// Rows of [degree, shift, weight]. Each must keep the knots and the support of the first term.
+void add_terms(std::span<const double> rows, Basis& basis) {
+  if (rows.size() % 3 != 0) refuse("terms", "'terms' takes rows of [degree, shift, weight]");
+  double sum = 0;
+  for (; !rows.empty(); rows = rows.subspan(3)) {
+    const Term term{static_cast<int>(rows[0]), rows[1], rows[2]};
+    const double room = (basis.degree() - term.degree) / 2.0 - term.shift;
+    if (term.degree != rows[0] || term.degree < 0 || term.shift < 0 || room < 0 ||
+        room != std::floor(room)) {
+      refuse("terms", "the term of degree ", rows[0], " at ", rows[1],
+             " does not fit: its shift must ", "be half of what its degree lacks of ",
+             basis.degree(), ", or less by a whole number, and not negative");
+    }
+    basis.terms.push_back(term);
+    if (term.shift > 0) basis.terms.push_back({term.degree, -term.shift, term.weight});
+    sum += (term.shift > 0 ? 2 : 1) * term.weight;
+  }
+  if (std::abs(sum) > 5e-4) {
+    refuse("terms", "these 'terms' would not keep a constant: their weights sum to ", sum,
+           ", not 0");
+  }
+  for (Term& term : basis.terms) term.weight /= 1 + sum;
+}
+
+/// The B-spline that `kernel` names, with `moms` and `terms` added.
+Basis extended_basis(const Values& parameters) {
+  const char* const name = parameters.has("terms") ? "terms" : "moms";
+  if (!parameters.text("kernel").starts_with("bspline") || parameters.has("coefficients")) {
+    refuse(name, "'", name,
+           "' adds to a B-spline; give one as in kernel=bspline3, and no 'coefficients'");
+  }
+  const int degree = named_basis(parameters.text("kernel")).degree();
+  std::vector<double> weights =
+      parameters.has("moms") ? parameters.numbers("moms") : std::vector<double>();
+  if (2 * std::ssize(weights) > degree) {
+    refuse("moms", "a B-spline of degree ", degree, " has only ", degree / 2,
+           " even derivatives to weigh");
+  }
+  weights.insert(weights.begin(), 1);
+  Basis basis = moms(degree, weights);
+  if (parameters.has("terms")) add_terms(parameters.numbers("terms"), basis);
+  return require_stable(basis, name);
+}
+
 Basis given_basis(std::span<const double> weights) {
   if (weights.size() != 2 && weights.size() != 5) {
     refuse("coefficients", "'coefficients' must be [g10, g11] or [g10, g11, g12, g30, g31]");
@@ -60,11 +112,7 @@ Basis given_basis(std::span<const double> weights) {
     refuse("coefficients", "these 'coefficients' would not keep a constant; the first must be ",
            needed);
   }
-  if (!(resample::Recursion(basis.samples()).radius() <= largest_pole)) {
-    refuse("coefficients", "these 'coefficients' give an unstable prefilter; use smaller ones, or ",
-           "those from spline.design");
-  }
-  return basis;
+  return require_stable(basis, "coefficients");
 }
 
 }  // namespace
@@ -78,6 +126,15 @@ resample::Parameters kernel_parameters() {
                  "A kernel of your own in place of 'kernel': [g10, g11] for degree 3, or "
                  "[g10, g11, g12, g30, g31] for degree 5")
               .list()
+              .range(-10, 10),
+          number("moms",
+                 "With kernel=bsplineN: the weights of its derivatives of order 2, 4, ... to add")
+              .list()
+              .range(-10, 10),
+          number("terms",
+                 "With kernel=bsplineN: lower B-splines to add, as rows of [degree, shift, "
+                 "weight]; each is added at -shift too")
+              .list()
               .range(-10, 10)};
 }
 
@@ -90,6 +147,7 @@ resample::Parameters model_parameters() {
 }
 
 Basis basis_of(const Values& parameters) {
+  if (parameters.has("moms") || parameters.has("terms")) return extended_basis(parameters);
   if (parameters.has("coefficients")) return given_basis(parameters.numbers("coefficients"));
   return named_basis(parameters.text("kernel"));
 }

@@ -49,8 +49,36 @@ void report_figures(const Host& host, const Basis& basis, double correlation) {
   host.report("edge_error", analysis.edge_error());
 }
 
+/// The cardinal function passes through the samples. The inner products with the dual are
+/// the coefficients of the least-squares fit, (7.48) to (7.51).
+void write_functions(Plan& plan, const Basis& basis) {
+  constexpr Index steps = 32;  // to a sample
+  const std::array filters{std::vector{1.0}, inverse_filter(basis.samples()),
+                           inverse_filter(basis.autocorrelation())};
+  const Index reach = std::max(std::ssize(filters[1]), std::ssize(filters[2])) / 2 + basis.taps();
+  plan.output(1) =
+      Dataset::table({"position", "kernel", "cardinal", "dual"}, 2 * reach * steps + 1);
+  Task& task = plan.task();
+  for (size_t column = 0; column <= filters.size(); ++column) task.write(1, column);
+  task.run([=](const Tile& tile) {
+    for (Index row = 0; row < tile.box().size('x'); ++row) {
+      const double x = static_cast<double>(tile.box().begin('x') + row - reach * steps) / steps;
+      tile.output<double>()(row) = x;
+      for (size_t i = 0; i < filters.size(); ++i) {
+        double sum = 0;
+        for (Index k = std::llround(x) - basis.taps(); k <= std::llround(x) + basis.taps(); ++k) {
+          if (std::abs(k) >= std::ssize(filters[i])) continue;
+          sum += filters[i][std::abs(k)] * basis(x - static_cast<double>(k));
+        }
+        tile.output<double>(i + 1)(row) = sum;
+      }
+    }
+  });
+}
+
 void plan_analyze(Plan& plan) {
   const Basis basis = basis_of(plan);
+  if (plan.wants(1)) write_functions(plan, basis);
   const Index rows = plan.integer("size");
   const double step = plan.number("limit") / static_cast<double>(rows - 1);
   plan.output() = Dataset::table(
@@ -99,7 +127,9 @@ Op analyze_op() {
           "Markov process (in dB) and at an edge.",
       .example = "spline.analyze kernel=opt3",
       .inputs = {},
-      .outputs = {Port("table", "A row for each frequency", "table")},
+      .outputs = {Port("table", "A row for each frequency", "table"),
+                  Port("functions", "The kernel, its cardinal function and its dual, by position",
+                       "table")},
       .parameters = resample::join(
           {kernel_parameters(),
            {integer("size", "The number of frequencies").initial("401").range(2, 1e7),

@@ -194,3 +194,52 @@ def test_barbara_survives_a_full_turn(kernel, direct, shears):
 def test_bad_coefficients_are_refused(coefficients, cause):
     message = refusal(noise(8), "spline.shift by=0.5", coefficients=coefficients)
     assert "coefficients" in message and cause in message
+
+
+@pytest.mark.parametrize(
+    "words, name",
+    [
+        ("kernel=bspline3 moms=1/42", "omoms3"),
+        ("kernel=bspline5 moms=[1/33,1/7920]", "omoms5"),
+        ("kernel=bspline3 terms=[[1,0,-0.0714],[1,1,0.0357]]", "opt3.7"),
+    ],
+)
+def test_general_kernels_include_the_published_ones(words, name):
+    signal = np.random.default_rng(0).normal(size=40)
+    expected = apply(signal, f"spline.shift by=0.3 kernel={name}")
+    np.testing.assert_allclose(apply(signal, f"spline.shift by=0.3 {words}"), expected, atol=1e-12)
+
+
+def test_the_dual_and_the_cardinal_function_of_a_general_kernel(tmp_path):
+    def bspline(degree, x):
+        return np.nan_to_num(
+            BSpline.basis_element(np.arange(degree + 2) - (degree + 1) / 2, False)(x)
+        )
+
+    words = (
+        f"kernel=bspline4 terms=[[3,0.5,-0.05],[2,1,0.02],[2,0,0.06]] functions={tmp_path}/f.npz"
+    )
+    sigloom("apply", "none", "none", "spline.analyze", *words.split())
+    table = np.load(tmp_path / "f.npz")
+    x, kernel = table["position"], table["kernel"]
+    expected = bspline(4, x) + 0.06 * bspline(2, x)
+    for side in (-1, 1):
+        expected += 0.02 * bspline(2, x + side) - 0.05 * bspline(3, x + side / 2)
+    np.testing.assert_allclose(kernel, expected, atol=1e-13)
+    np.testing.assert_allclose(table["cardinal"][::32], x[::32] == 0, atol=1e-11)
+    products = [table["dual"] @ np.roll(kernel, 32 * shift) / 32 for shift in range(4)]
+    np.testing.assert_allclose(products, [1, 0, 0, 0], atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "words, cause",
+    [
+        ("moms=0.02", "kernel=bspline3"),
+        ("kernel=bspline3 moms=[0.02,0.01]", "only 1 even"),
+        ("kernel=bspline3 moms=0.2", "unstable"),
+        ("kernel=bspline3 terms=[1,2,0.1]", "does not fit"),
+        ("kernel=bspline3 terms=[1,1,0.1]", "keep a constant"),
+    ],
+)
+def test_a_general_kernel_that_cannot_work_is_refused(words, cause):
+    assert cause in refusal(np.ones(9), f"spline.shift by=0.5 {words}")
