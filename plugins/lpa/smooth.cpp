@@ -1,7 +1,6 @@
 // lpa.smooth, lpa.derivative and lpa.kernel, which describe a window in the same words.
 #include <cmath>
 #include <complex>
-#include <map>
 #include <memory>
 #include <numbers>
 
@@ -10,76 +9,10 @@
 #include "lpa/maps.hpp"
 #include "lpa/ops.hpp"
 #include "lpa/uneven.hpp"
+#include "lpa/window.hpp"
 
 namespace sigloom::lpa {
 namespace {
-
-/// One value is for every axis, or with `spread` false for the innermost.
-Triple per_axis(const Values& parameters, const char* name, size_t rank, Index absent,
-                bool spread) {
-  Triple values{absent, absent, absent};
-  if (!parameters.has(name) || parameters.is_text(name)) return values;
-  std::vector<Index> list = parameters.integers(name);
-  if (list.size() == 1 && spread) list.resize(rank, list[0]);
-  if (list.size() > rank)
-    refuse(name, "'", name, "' has ", list.size(), " values, for ", rank, " axes");
-  std::ranges::copy(list, values.end() - list.size());
-  return values;
-}
-
-Design design_for(const Values& parameters, size_t rank) {
-  Design design;
-  design.weights = chosen_weights(parameters);
-  design.norm = parameters.number("norm", 0);
-  design.scale = per_axis(parameters, "scale", rank, 1, true);
-  if (parameters.is("support", "half")) design.support = Support::half;
-  if (parameters.is("support", "quadrant")) design.support = Support::quadrant;
-  design.angle = parameters.number("angle") * std::numbers::pi / 180;
-  if (design.angle != 0 && rank < 2) refuse("angle", "'angle' needs two axes to turn in");
-  Polynomial& polynomial = design.polynomial;
-  polynomial.derivative = per_axis(parameters, "derivative", rank, 0, false);
-  polynomial.order = per_axis(parameters, "order", rank, 0, true);
-  const Index total =
-      polynomial.derivative[0] + polynomial.derivative[1] + polynomial.derivative[2];
-  if (parameters.is_text("order")) polynomial.order.fill(total > 0 ? total : 2);
-  polynomial.tensor = parameters.is("basis", "tensor");
-  return design;
-}
-
-Taps kernel_for(const Values& parameters, const Design& design) {
-  const Index volume = design.scale[0] * design.scale[1] * design.scale[2];
-  if (volume > largest_window)
-    refuse("scale", "the product of the scales is at most ", largest_window);
-  // A turned window is held in the square that it sweeps.
-  const Index span = design.scale[1] + design.scale[2];
-  if (design.angle != 0 && design.scale[0] * span * span > 512 * Index{512})
-    refuse(
-        "scale",
-        "this window is too long to be turned; in an image, its two scales add up to 512 at most");
-  if (!parameters.is("method", "steered")) return box_kernel(design);
-  if (design.polynomial.derivative != Triple{0, 0, 1})
-    refuse("method", "only a first derivative can be steered; set derivative=1");
-  Design upright = design;
-  upright.angle = 0;
-  Taps taps = box_kernel(upright);
-  if (design.angle == 0) return taps;
-  std::map<Triple, double> sums;
-  for (const Tap& tap : taps) sums[tap.offset] = tap.weight * std::cos(design.angle);
-  upright.angle = std::numbers::pi / 2;
-  for (const Tap& tap : box_kernel(upright))
-    sums[tap.offset] += tap.weight * std::sin(design.angle);
-  taps.clear();
-  for (const auto& [offset, weight] : sums) taps.push_back({offset, weight});
-  return taps;
-}
-
-/// A list of three scales asks for the third axis, even if it is time.
-Frame frame_for(const Plan& plan, const Box& box) {
-  Values parameters = plan;
-  if (!plan.has("axes") && plan.numbers("scale").size() > 1)
-    parameters.set("axes", covered_axes(plan, "scale", box));
-  return {parameters, box};
-}
 
 void run_fixed(const Plan& plan, Task& task, const Frame& frame, const Design& design) {
   const Taps taps = frame.placed(kernel_for(plan, design));
@@ -161,43 +94,6 @@ void plan_kernel(Plan& plan) {
   });
 }
 
-std::vector<Parameter> window_parameters(const char* scale, const std::vector<Parameter>& more) {
-  std::vector<Parameter> parameters{
-      integer("scale",
-              "The window reaches scale - 1 samples from its centre; one value or per axis")
-          .initial(scale)
-          .range(1, 1024)
-          .list(),
-      integer("order",
-              "Of the polynomial, one value or per axis. auto is 2, or that of a derivative")
-          .words("auto")
-          .initial("auto")
-          .range(0, 8)
-          .list(),
-      weights_parameter("gaussian"),
-      number("norm", "Makes the window radial in this norm, 2 for a disc")
-          .words("product")
-          .initial("product")
-          .range(0.25, 64),
-      choice("support", "full half quadrant",
-             "half keeps offsets x >= 0, quadrant those >= 0 on every axis")
-          .initial("full"),
-      number("angle", "Turns the window, with its x, counter-clockwise")
-          .unit("degrees")
-          .initial("0"),
-      choice("basis", "total tensor",
-             "Products of powers up to the highest order in all, or all of them")
-          .initial("total")};
-  parameters.insert(parameters.end(), more.begin(), more.end());
-  return parameters;
-}
-
-Parameter derivative_parameter(const char* initial) {
-  return integer("derivative", "How often along each axis: 1 is along x, [1,0] along y")
-      .initial(initial)
-      .range(0, 8)
-      .list();
-}
 Parameter positions_parameter() {
   return text(
       "positions",

@@ -139,3 +139,23 @@ def test_uneven_positions_reproduce_a_parabola_and_its_slope(tmp_path):
 )
 def test_impossible_fits_are_refused(steps, cause):
     assert cause in refusal(wavy((20, 20)), steps)
+
+
+def test_the_predicted_error_is_that_of_many_noisy_fits(tmp_path):
+    clean = 50 * np.sin(np.arange(24)[:, None] / 3) * np.cos(np.arange(30) / 2)
+    trials = clean + np.random.default_rng(0).normal(0, 8, (1500, *clean.shape))
+    fits = apply(trials, "lpa.smooth scale=3 order=1 axes=yx")
+    steps = f"lpa.error scale=3 order=1 sigma=8 bias={tmp_path}/bias.npy --tile 7"
+    error, outcome = apply_reporting(clean, steps)
+    inner = np.s_[2:-2, 2:-2]
+    np.testing.assert_allclose(np.load(tmp_path / "bias.npy"), fits.mean(0) - clean, atol=0.3)
+    np.testing.assert_allclose(error[inner], ((fits - clean) ** 2).mean(0)[inner], rtol=0.15)
+    assert outcome.results("lpa.error")["mse"] == pytest.approx(error.mean())
+
+
+def test_the_error_of_a_slope_follows_the_textbook():
+    x = np.tile(np.arange(20.0), (2, 1))
+    steps = "lpa.error scale=3 axes=x weights=uniform derivative=1 sigma=2"
+    # The taps are d / 10: a cube adds sum(d^4) / 10, and the noise sum(d^2) / 100.
+    assert apply(x**3, steps, truth=3 * x**2)[:, 2:-2] == pytest.approx(3.4**2 + 4 / 10)
+    assert "'truth'" in refusal(x, steps)
