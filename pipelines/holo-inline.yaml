@@ -2,25 +2,21 @@ version: 1
 description: Divide an in-line hologram by its mean background, and reconstruct the scattered light
 params:
   input:
-  backgrounds: # frames without the object: a numbered sequence, a file of pages or a clip
-  background_axis: t # z for a file of pages
+  backgrounds: # without the object: one frame, a numbered sequence, a file of pages or a clip
+  background_axis: t # not needed: all frames are averaged
   output: scattered.tif
   wavelength:
   index: 1
   pitch:
+  magnification: "" # of a microscope; the pitch is then the camera's
+  source: "" # from a point source to the sensor
   distance:
 steps:
   - op: read
-    path: ${backgrounds}
-  - op: reduce
-    id: background
-    method: mean
-    axis: ${background_axis}
-  - op: read
     id: hologram
     path: ${input}
-  - op: divide
-    from: {image: hologram, operand: background}
+  - op: holo.normalize
+    background: ${backgrounds}
   - op: subtract
     by: 1
   - op: holo.reconstruct
@@ -29,6 +25,8 @@ steps:
     wavelength: ${wavelength}
     index: ${index}
     pitch: ${pitch}
+    magnification: ${magnification}
+    source: ${source}
     distance: ${distance}
   - op: magnitude
   - op: write

@@ -1,7 +1,9 @@
 version: 1
-description: Amplitude and phase of an object from three or more exposures in equal phase steps
+description: Amplitude and phase of an object from three or more phase-shifted exposures
 params:
   input: # a numbered sequence, or a file of pages
+  angles: "" # the shifts in degrees; by default equal steps of one turn
+  exposures: "" # of one hologram, in a clip of several
   output: amplitude.tif
   phase: phase.tif
   wavelength:
@@ -11,6 +13,8 @@ steps:
   - op: read
     path: ${input}
   - op: holo.phase_shift
+    angles: ${angles}
+    exposures: ${exposures}
   - op: holo.reconstruct
     id: field
     wavelength: ${wavelength}

@@ -4,6 +4,7 @@
 #include "holo/ops.hpp"
 #include "holo/optics.hpp"
 #include "holo/sharpness.hpp"
+#include "holo/spectrum.hpp"
 #include "holo/validity.hpp"
 
 namespace sigloom::holo {
@@ -24,14 +25,35 @@ std::vector<double> candidates(const Values& parameters) {
   return list;
 }
 
-Measure measure(const Values& parameters) {
-  if (parameters.is("measure", "peak")) return Measure::peak;
-  if (parameters.is("measure", "contrast")) return Measure::contrast;
-  return parameters.is("measure", "flatness") ? Measure::flatness : Measure::gradient;
+Measure measure_for(const Plan& plan, const Setup& setup) {
+  if (plan.is("measure", "peak")) return Measure::peak;
+  if (plan.is("measure", "contrast")) return Measure::contrast;
+  if (plan.is("measure", "flatness")) return Measure::flatness;
+  // Camera frames that are carried on their own grid keep their twin image over the object.
+  const bool in_line =
+      !is_complex(plan.input().planes[0].type) && !is_single_transform(setup.method);
+  return plan.is("measure", "edges") || in_line ? Measure::edges : Measure::gradient;
 }
 
-/// Narrows [low, high] around `best`, whose score is `highest`.
-double refine(const Score& score, double low, double best, double high, double highest,
+/// From 0 to 1: how far the peak stands above the curve's other peaks, and above `scatter`, the
+/// share by which noise alone moves the curve. `top` is the height of the peak between the planes.
+double clarity(std::vector<double> curve, Index peak, double top, double scatter) {
+  double rival = 0;
+  for (const Index direction : {-1, 1}) {
+    double valley = top;
+    for (Index i = peak + direction; i >= 0 && i < std::ssize(curve); i += direction) {
+      valley = std::min(valley, curve[i]);
+      rival = std::max(rival, curve[i] - valley);
+    }
+  }
+  const double height = top - std::ranges::min(curve);
+  if (!(height > 0)) return 0;
+  const double rise = (top - median(curve)) / std::abs(top);
+  return std::min(1 - rival / height, rise / (rise + 3 * scatter));
+}
+
+/// Narrows [low, high] around `best`, whose score is `highest`, and raises that.
+double refine(const Score& score, double low, double best, double high, double& highest,
               double tolerance) {
   constexpr double section = 2 - std::numbers::phi;
   for (int pass = 0; pass < 64 && high - low > tolerance; ++pass) {
@@ -59,21 +81,30 @@ double search(const Plan& plan, Setup setup, const std::vector<double>& distance
   const Array<std::complex<float>> prepared(prepared_box(setup));
   prepare<float>(host, setup, first_frame<float>(plan, 0).view(), prepared);
   const Array<std::complex<float>> field(Box("yx", {setup.y.outputs, setup.x.outputs}));
+  const Measure measure = measure_for(plan, setup);
   const Score score = [&](double distance) {
     set_output_grid(plan, {&setup, 1}, {&distance, 1});
-    make_step<float>(host, setup, distance, false)(host, prepared.view(), field);
-    return sharpness(host, field.view(), measure(plan), plan.integer("window"));
+    make_step<float>(host, setup, setup.equivalent(distance), false)(host, prepared.view(), field);
+    return sharpness(host, field.view(), measure, plan.integer("window"));
   };
   std::ranges::transform(distances, curve.begin(), score);
 
   const Index last = std::ssize(curve) - 1;
   const Index peak = std::ranges::max_element(curve) - curve.begin();
   const double tolerance = plan.number("tolerance", (distances[last] - distances[0]) / 1000);
+  double top = curve[peak];
   const double best = refine(score, distances[std::max<Index>(peak - 1, 0)], distances[peak],
-                             distances[std::min(peak + 1, last)], curve[peak], tolerance);
+                             distances[std::min(peak + 1, last)], top, tolerance);
+  const double side = measure == Measure::edges ? 1 : plan.number("window");
+  const double confidence = clarity(curve, peak, top, 2 * side / std::sqrt(field.count()));
+  host.report("confidence", std::round(100 * confidence) / 100);
   if (best - distances[0] <= tolerance || distances[last] - best <= tolerance) {
     host.warn(concat("the picture is sharpest at an end of the range, ", spell_length(best),
                      "; widen 'distance', or try another 'measure'"));
+  } else if (confidence < 0.4) {
+    host.warn(concat("the sharpness has no clear peak, so ", spell_length(best),
+                     " may not be the focus; look at 'curve', frame one object with 'center' and ",
+                     "'size', or try more 'planes' or another 'measure'"));
   }
   return best;
 }
@@ -136,9 +167,10 @@ Op autofocus_op() {
            length("tolerance", "When to stop closing in; by default a thousandth of the range")
                .above(0),
            choice(
-               "measure", "gradient peak contrast flatness",
-               "What counts as sharp: edges, a bright spot, contrast, or for a pure phase object "
-               "an even magnitude")
+               "measure", "gradient peak contrast flatness edges",
+               "What counts as sharp: steps of the magnitude, a bright spot, contrast, for a pure "
+               "phase object an even magnitude, or thin edges of any kind. For an in-line "
+               "hologram, gradient means edges")
                .initial("gradient"),
            integer("window", "The side of the squares over which speckle is averaged first")
                .initial("8")

@@ -81,12 +81,6 @@ Survey survey(const Array<double>& power, const Sideband& disc) {
   return found;
 }
 
-double median(std::vector<double>& values) {
-  const auto middle = values.begin() + std::ssize(values) / 2;
-  std::nth_element(values.begin(), middle, values.end());
-  return *middle;
-}
-
 /// The tilt that is left along `axis`, in cycles a pixel: the median slope of the phase, which an
 /// object on a flat background does not move. It is 0 where the field has no one tilt.
 double residual_tilt(const Field<double>& field, char axis) {

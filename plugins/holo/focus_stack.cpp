@@ -87,8 +87,11 @@ void add_kernel(Plan& plan, Task& task, const Box& frames, FocusStack<Real> stac
 
 void describe_grid(Values& metadata, const Setup& setup, const std::vector<double>& distances) {
   forget_grid(metadata, distances.size() > 1 ? "zyx" : "yx");
-  set_spacing(metadata, 'y', setup.y.spacing);
-  set_spacing(metadata, 'x', setup.x.spacing);
+  // Under a point source, each plane of a stack has a pitch of its own.
+  if (setup.source == 0 || distances.size() == 1) {
+    set_spacing(metadata, 'y', setup.y.spacing / setup.magnification(distances[0]));
+    set_spacing(metadata, 'x', setup.x.spacing / setup.magnification(distances[0]));
+  }
   metadata.set("holo.distance", distances);
   if (distances.size() < 2) return;
   const double step = distances[1] - distances[0];
@@ -110,10 +113,12 @@ void plan_focus_stack(Plan& plan, std::vector<Setup> setups, const std::vector<d
   Task& task = write_frames(plan, box, type);
   describe_grid(plan.output().metadata, setup, distances);
   report_focus(plan.host(), setup, distances);
-  plan.host().report("spacing", std::vector{static_cast<double>(setup.y.spacing),
-                                            static_cast<double>(setup.x.spacing)});
+  const double magnification = setup.magnification(distances[0]);
+  if (setup.source > 0) plan.host().report("magnification", magnification);
+  plan.host().report("spacing", std::vector{static_cast<double>(setup.y.spacing / magnification),
+                                            static_cast<double>(setup.x.spacing / magnification)});
   with_precision(type, [&]<class Real>() {
-    add_kernel(plan, task, frames, FocusStack<Real>{setups, distances, {}, {}});
+    add_kernel(plan, task, frames, FocusStack<Real>{setups, setup.equivalent(distances), {}, {}});
   });
 }
 

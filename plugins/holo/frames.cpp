@@ -34,13 +34,22 @@ TaskInput& read_frames(Task& task, Type type, bool stacking) {
   return stacking ? input.follow('z', 't') : input;
 }
 
+void pass_unchanged(Plan& plan) {
+  plan.output() = plan.input();
+  for (size_t plane = 0; plane < plan.input().planes.size(); ++plane) plan.pass_through(plane);
+}
+
 template <class Real>
-Array<std::complex<Real>> first_frame(const Plan& plan, Index channel) {
-  Box region = plan.input().planes[0].box;
-  for (const char axis : std::string(region.names())) {
-    if (axis != 'y' && axis != 'x') region.set(axis, axis == 'c' ? channel : 0, 1);
+Array<std::complex<Real>> frame_of(const Plan& plan, Origin origin, Index index, Index channel) {
+  const auto [port, plane] = origin;
+  Box region = plan.input(port).planes[plane].box;
+  region.set('c', channel < plan.input(port).color_channels(plane) ? channel : 0, 1);
+  for (const char axis : inner_axes(Box(region).erase('y').erase('x'))) {
+    const auto [rest, position] = std::div(index, region.size(axis));
+    region.set(axis, position, 1);
+    index = rest;
   }
-  Array<std::complex<Real>> frame = plan.sample<std::complex<Real>>(0, 0, region);
+  Array<std::complex<Real>> frame = plan.sample<std::complex<Real>>(port, plane, region);
   const Index width = region.size('x');
   static_cast<Field<Real>&>(frame) = Field<Real>(frame.data, Box("yx", {region.size('y'), width}));
   for (Index i = 0, count = frame.count(); i < count; ++i) {
@@ -51,8 +60,48 @@ Array<std::complex<Real>> first_frame(const Plan& plan, Index channel) {
   return frame;
 }
 
-template Array<std::complex<float>> first_frame(const Plan&, Index);
-template Array<std::complex<double>> first_frame(const Plan&, Index);
+template Array<std::complex<float>> frame_of(const Plan&, Origin, Index, Index);
+template Array<std::complex<double>> frame_of(const Plan&, Origin, Index, Index);
+
+void require_same_frames(const Plan& plan, const Box& frames, const char* name) {
+  const Box& box = plan.input(1).planes.at(0).box;
+  const Index channels = plan.input(1).color_channels(0);
+  if (inner_axes(box, 2) != "yx" || box.count() == 0 || box.size('y') != frames.size('y') ||
+      box.size('x') != frames.size('x') || (channels > 1 && channels != frames.size('c'))) {
+    refuse(name, "the ", name, " is ", box.describe(), ", but the input is ", frames.describe(),
+           "; give frames of the same size");
+  }
+  if (box.shape[0] == open_length) fail("the ", name, " cannot come from a pipe");
+}
+
+Index count_frames(const Plan& plan, Origin origin) {
+  return Box(plan.input(origin.port).planes[origin.plane].box)
+      .erase('y')
+      .erase('x')
+      .erase('c')
+      .count();
+}
+
+void read_mask(const Plan& plan, Task& task, const Box& frames) {
+  if (!plan.has_input(1)) return;
+  require_same_frames(plan, frames, "mask");
+  const Box& box = plan.input(1).planes[0].box;
+  for (const char axis : inner_axes(box)) {
+    if (box.size(axis) == 1 || box.size(axis) == frames.size(axis)) continue;
+    refuse("mask", "the mask is ", box.describe(), ", but the input is ", frames.describe(),
+           "; give one frame, or one for each");
+  }
+  task.read(1, 0, Type::float32).whole("yx").everywhere("c").require_finite(false);
+}
+
+Mask mask_at(const Tile& tile, Box position) {
+  if (tile.raw().input_count < 2) return {};
+  const View<const float> masks = tile.input<float>(1);
+  for (const char axis : masks.box.names()) {
+    if (masks.size(axis) == 1 || axis == 'c') position.erase(axis);
+  }
+  return {frame_at(masks, position)};
+}
 
 void write_table(Plan& plan, size_t port, std::vector<Column> columns) {
   std::vector<std::string> names;

@@ -3,6 +3,7 @@
 
 #include <sigloom/op.hpp>
 
+#include "holo/mask.hpp"
 #include "holo/propagation.hpp"
 
 namespace sigloom::holo {
@@ -34,9 +35,35 @@ View<Sample> frame_at(const View<Sample>& view, const Box& position) {
   return view.crop(position).arrange("yx");
 }
 
-/// One channel of the input's first frame, now. It refuses samples that are not finite.
+/// For an op that has been told to do nothing.
+void pass_unchanged(Plan& plan);
+
+/// Where frames come from.
+struct Origin {
+  size_t port = 0;
+  size_t plane = 0;
+};
+inline constexpr Origin second_input{1, 0};
+
+/// One channel of a frame, now. It refuses samples that are not finite.
 template <class Real>
-Array<std::complex<Real>> first_frame(const Plan& plan, Index channel);
+Array<std::complex<Real>> frame_of(const Plan& plan, Origin origin, Index index, Index channel);
+template <class Real>
+Array<std::complex<Real>> first_frame(const Plan& plan, Index channel) {
+  return frame_of<Real>(plan, {}, 0, channel);
+}
+
+/// Refuses input 1, called `name`, unless its frames have the size of `frames`, and are grey or
+/// have its channels.
+void require_same_frames(const Plan& plan, const Box& frames, const char* name);
+/// Along all the outer axes.
+Index count_frames(const Plan& plan, Origin origin);
+
+/// It is input 1: one frame, or one for each.
+constexpr Port mask_port(const char* help) { return Port("mask", help, "array").optional(); }
+/// Makes the task read the mask, if there is one.
+void read_mask(const Plan& plan, Task& task, const Box& frames);
+Mask mask_at(const Tile& tile, Box position);
 
 struct Column {
   std::string name;

@@ -11,6 +11,8 @@ Op phase_shift_op();
 Op sideband_op();
 Op autofocus_op();
 Op unwrap_op();
+Op flatten_op();
+Op normalize_op();
 Op psf_op();
 
 }  // namespace sigloom::holo

@@ -32,8 +32,9 @@ double recorded_pitch(const Plan& plan, char axis) {
 }
 
 AxisSetup read_axis(const Plan& plan, const Box& frames, char axis) {
-  return {.inputs = frames.size(axis),
-          .pitch = plan.has("pitch") ? along(plan, "pitch", axis, 0) : recorded_pitch(plan, axis)};
+  const double pitch =
+      plan.has("pitch") ? along(plan, "pitch", axis, 0) : recorded_pitch(plan, axis);
+  return {.inputs = frames.size(axis), .pitch = Phase{pitch} / plan.number("magnification", 1)};
 }
 
 Setup read_common(const Plan& plan, const Box& frames) {
@@ -51,6 +52,7 @@ Setup read_common(const Plan& plan, const Box& frames) {
     setup.zero_order = ZeroOrder::mean;
   }
   if (plan.is("zero_order", "highpass")) setup.zero_order = ZeroOrder::highpass;
+  setup.source = plan.number("source", 0);
   setup.cutoff = plan.number("cutoff");
   setup.fill_factor = plan.number("fill_factor");
   return setup;
@@ -125,7 +127,15 @@ std::vector<Parameter> reconstruction_parameters(std::vector<Parameter> others) 
            .unit("cycles/pixel")
            .initial("0.05")
            .range(1e-6, 0.5),
-       fill_factor_parameter("The sensitive share of a pixel's width, whose blur is divided out")});
+       fill_factor_parameter("The sensitive share of a pixel's width, whose blur is divided out"),
+       number("magnification",
+              "Of a microscope. The pitch is then the camera's, and all other lengths are at the "
+              "sample")
+           .range(1e-3, 1e6),
+       length("source",
+              "For a diverging beam, from the point source to the sensor. The result's pitch is "
+              "then that at the object")
+           .range(1e-9, 1e9)});
   return propagation_parameters(std::move(others));
 }
 
@@ -134,6 +144,17 @@ void check_optics(const Values& parameters) {
   refuse_missing_unit(parameters, "pitch", 0.05);
   refuse_missing_unit(parameters, "spacing", 1);
   for (const char* name : {"pitch", "spacing", "size", "center"}) along(parameters, name, 'x', 0);
+  if (parameters.has("source")) {
+    if (span_of(parameters.numbers("distance")).farthest >= parameters.number("source")) {
+      refuse("distance",
+             "the object must lie between the sensor and the source; 'distance' counts ",
+             "from the sensor, and must be less than 'source'");
+    }
+    for (const char* name : {"spacing", "center"}) {
+      if (parameters.has(name))
+        refuse(name, "'", name, "' cannot go with 'source'; crop the result");
+    }
+  }
   const std::string method = parameters.text("method", "auto");
   if (parameters.text("aliasing", "keep") != "keep" && method != "fourier") {
     refuse("aliasing", "'aliasing' belongs to method=fourier; add that, or leave it out");
@@ -169,7 +190,7 @@ std::vector<Setup> read_setups(const Plan& plan, const Box& frames,
   for (size_t i = 0; i < setups.size(); ++i) {
     setups[i].wavelength = wavelengths[i % wavelengths.size()] / plan.number("index");
   }
-  const Range range = span_of(distances);
+  const Range range = span_of(setups[0].equivalent(distances));
   if (plan.is("method", "auto")) choose_method(setups, range, !plan.is("border", "periodic"));
   if (const std::string warning = validity_warning(setups, range); !warning.empty()) {
     plan.host().warn(warning);
@@ -185,8 +206,9 @@ std::vector<Setup> read_setups(const Plan& plan, const Box& frames,
 void set_output_grid(const Values& parameters, std::span<Setup> setups,
                      std::span<const double> distances) {
   Setup finest = std::ranges::min(setups, {}, &Setup::wavelength);
-  set_axis_grid(parameters, finest, 'y', span_of(distances).nearest, finest.y);
-  set_axis_grid(parameters, finest, 'x', span_of(distances).nearest, finest.x);
+  const double nearest = finest.equivalent(span_of(distances).nearest);
+  set_axis_grid(parameters, finest, 'y', nearest, finest.y);
+  set_axis_grid(parameters, finest, 'x', nearest, finest.x);
   for (Setup& setup : setups) {
     setup.y = finest.y;
     setup.x = finest.x;
@@ -194,7 +216,7 @@ void set_output_grid(const Values& parameters, std::span<Setup> setups,
 }
 
 void report_focus(const Host& host, const Setup& setup, std::span<const double> distances) {
-  const double nearest = span_of(distances).nearest;
+  const double nearest = setup.equivalent(span_of(distances).nearest);
   host.report("mu_squared", std::vector{focus(setup.y, setup.wavelength, nearest),
                                         focus(setup.x, setup.wavelength, nearest)});
 }

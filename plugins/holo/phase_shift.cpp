@@ -1,6 +1,7 @@
 // Phase-shifting holography (A.1): exposure k is b + 2 Re(c exp(-i theta_k)), where c is the object
 // wave times the conjugate reference. Least squares finds c for any shifts; for equal steps it is
 // (A.2), the mean of the exposures times exp(i theta_k).
+#include <numeric>
 #include <sigloom/geometry.hpp>
 
 #include "holo/frames.hpp"
@@ -67,6 +68,54 @@ std::vector<double> shifts(const Plan& plan, Index length) {
   return degrees;
 }
 
+/// The share of the fringes that the shifts leave unexplained, in the middle of the first hologram.
+/// Noise leaves a residual too, but none that follows c. Three exposures leave none at all; there
+/// wrong shifts show as fringes in b, which can be told from the object's own shading if the phase
+/// takes all values.
+double misfit(const Plan& plan, char axis, const std::vector<double>& degrees) {
+  const std::vector<Complex> factors = weights(degrees);
+  const Index count = std::ssize(factors);
+  Box region = plan.input().planes[0].box;
+  for (const char name : std::string(region.names())) {
+    const Index most = name == 'y' || name == 'x' ? (count > 16 ? 32 : 256) : 1;
+    const Index length = name == axis ? count : std::min(most, region.size(name));
+    region.set(name, most > 1 ? (region.size(name) - length) / 2 : 0, length);
+  }
+  const Array<double> samples = plan.sample<double>(0, 0, region);
+  std::vector<Complex> phasors(count);
+  for (Index k = 0; k < count; ++k) phasors[k] = chirp::half_turns(Phase{degrees[k]} / 180);
+  std::vector<Complex> leaks(count);  // the sums of each residual times c
+  std::vector<double> rest(count);
+  Complex field_sum, leak_of_b, square_sum;
+  double b_sum = 0;
+  double power = 0;
+  const auto add_pixel = [&](const View<double>& exposures) {
+    Complex c;
+    for (Index k = 0; k < count; ++k) c += factors[k] * exposures(k);
+    for (Index k = 0; k < count; ++k)
+      rest[k] = exposures(k) - 2 * (c * std::conj(phasors[k])).real();
+    const double b = std::accumulate(rest.begin(), rest.end(), 0.0) / static_cast<double>(count);
+    for (Index k = 0; k < count; ++k) leaks[k] += (rest[k] - b) * c;
+    field_sum += c;
+    square_sum += c * c;
+    leak_of_b += b * c;
+    b_sum += b;
+    power += std::norm(c);
+  };
+  for_each_slice({&axis, 1}, add_pixel, samples.view());
+  const auto pixels = static_cast<double>(region.count()) / static_cast<double>(count);
+  if (!(power > 1e-10 * b_sum * b_sum / pixels)) return 0;
+  if (count > 3) {
+    double sum = 0;
+    for (const Complex& leak : leaks) sum += std::norm(leak);
+    return std::sqrt(sum / static_cast<double>(count)) / power;
+  }
+  const bool all_phases = std::norm(field_sum) < 0.05 * power * pixels;
+  const double by_chance = 3 / std::sqrt(pixels);
+  const double leak = std::abs(leak_of_b - b_sum / pixels * field_sum) / power;
+  return all_phases ? std::min(leak, std::abs(square_sum) / power) - by_chance : 0;
+}
+
 template <class Real>
 void combine(const Tile& tile, char axis, const std::vector<Complex>& factors) {
   using Sample = std::complex<Real>;
@@ -95,6 +144,13 @@ void plan_phase_shift(Plan& plan) {
   if (length % count != 0) {
     fail("the ", length, " frames along ", axis, " are not whole groups of ", count,
          " exposures; select the frames that are");
+  }
+  if (const double share = plan.running() ? misfit(plan, axis, shifts(plan, length)) : 0;
+      share > 0.04) {
+    plan.host().warn(concat("the exposures do not fit ",
+                            plan.has("angles") ? "'angles'" : "equal steps of one turn", ": ",
+                            std::round(100 * share), "% of their fringes is unexplained, and ",
+                            "will ripple the result; give the true shifts as 'angles'"));
   }
   length == count ? box.erase(axis) : box.resize(axis, length / count);
   const Type real = plan.real_type(plan.input().planes[0].type);

@@ -32,16 +32,20 @@ double first_minimum(const Curve& curve, Index peak) {
          (bend > 0 ? (power(offset - 1) - power(offset + 1)) / (2 * bend) : 0);
 }
 
-PointSource read_source(const Plan& plan) {
+PointSource read_source(const Plan& plan, char name) {
   PointSource source{.method = Method::fourier,
-                     .axis = {.inputs = plan.integer("size"), .pitch = plan.number("pitch")},
+                     .axis = {.inputs = static_cast<Index>(along(plan, "size", name, 0)),
+                              .pitch = along(plan, "pitch", name, 0)},
                      .wavelength = plan.number("wavelength") / plan.number("index"),
                      .distance = plan.number("distance"),
                      .defocus = plan.number("defocus"),
-                     .position = plan.number("position"),
+                     .position = along(plan, "position", name, 0),
                      .fill_factor = plan.number("fill_factor")};
   AxisSetup& axis = source.axis;
-  const bool near = focus(axis, source.wavelength, source.distance) < 1;
+  // Both axes are reconstructed by one method.
+  const AxisSetup across{.inputs = static_cast<Index>(along(plan, "size", 'x', 0)),
+                         .pitch = along(plan, "pitch", 'x', 0)};
+  const bool near = focus(across, source.wavelength, source.distance) < 1;
   if (plan.is("method", "fraunhofer")) source.method = Method::fraunhofer;
   if (plan.is("method", "convolution") || (plan.is("method", "auto") && near)) {
     source.method = Method::convolution;
@@ -55,8 +59,44 @@ PointSource read_source(const Plan& plan) {
   return source;
 }
 
+/// The row of the curve that is nearest to the source.
+Index row_of_source(const PointSource& source) {
+  const AxisSetup& axis = source.axis;
+  const Phase row =
+      std::round(source.position / axis.spacing) - chirp::centered(axis.outputs).first;
+  return static_cast<Index>(std::clamp<Phase>(row, 0, axis.outputs - 1));
+}
+
+/// The paraxial kernels and the pixels are products along y and x, and so is the picture.
+void write_picture(Plan& plan) {
+  Dataset& picture = plan.output(1);
+  Values metadata;
+  std::array<std::vector<std::complex<double>>, 2> factors;
+  for (const char name : {'y', 'x'}) {
+    const PointSource source = read_source(plan, name);
+    const Curve curve = point_spread(plan.host(), source);
+    const Index count =
+        std::min(plan.integer("extent") * plan.integer("oversampling"), curve.count());
+    const Index first =
+        std::clamp<Index>(row_of_source(source) - count / 2, 0, curve.count() - count);
+    factors[name == 'y' ? 0 : 1].assign(curve.data + first, curve.data + first + count);
+    set_spacing(metadata, name, source.axis.spacing);
+  }
+  picture = Dataset(Box("yx", {std::ssize(factors[0]), std::ssize(factors[1])}), Type::complex128);
+  picture.metadata = metadata;
+  plan.task().write(1, 0).run([factors](const Tile& tile) {
+    const auto part = tile.output<std::complex<double>>();
+    for (Index y = 0; y < part.size('y'); ++y) {
+      for (Index x = 0; x < part.size('x'); ++x) {
+        part(y, x) = factors[0][part.begin('y') + y] * factors[1][part.begin('x') + x];
+      }
+    }
+  });
+}
+
 void plan_setup(Plan& plan) {
-  const PointSource source = read_source(plan);
+  if (plan.wants(1)) write_picture(plan);
+  const PointSource source = read_source(plan, 'x');
   const AxisSetup& axis = source.axis;
   const Curve curve = point_spread(plan.host(), source);
   write_curve(plan, chirp::centered(axis.outputs), axis.spacing, curve);
@@ -66,9 +106,7 @@ void plan_setup(Plan& plan) {
   const Phase finest = source.method == Method::convolution ? axis.pitch : 0;
   const auto power = [](const std::complex<double>& value) { return std::norm(value); };
   // Aliased copies of the source can be as bright as the source itself.
-  const Phase expected =
-      std::round(source.position / axis.spacing) - chirp::centered(axis.outputs).first;
-  Index peak = static_cast<Index>(std::clamp<Phase>(expected, 0, axis.outputs - 1));
+  Index peak = row_of_source(source);
   for (const Index direction : {-1, 1}) {
     while (peak + direction >= 0 && peak + direction < axis.outputs &&
            power(curve[peak + direction]) > power(curve[peak])) {
@@ -84,9 +122,9 @@ void plan_setup(Plan& plan) {
 }
 
 void plan_psf(Plan& plan) {
-  const Index length = plan.integer("size");
+  const Index length = plan.integers("size").back();
   const Index oversampling = plan.integer("oversampling");
-  plan.host().reserve(160 * length * oversampling);
+  plan.host().reserve(160 * std::ranges::max(plan.integers("size")) * oversampling);
   if (plan.is("kind", "setup")) return plan_setup(plan);
 
   const double q = plan.number("curvature");
@@ -107,6 +145,7 @@ void plan_psf(Plan& plan) {
 
 void check_psf(const Values& parameters) {
   check_optics(parameters);
+  along(parameters, "position", 'x', 0);
   const std::string& kind = parameters.text("kind");
   if (kind != "setup") {
     if (!parameters.has("curvature"))
@@ -133,40 +172,51 @@ void check_psf(const Values& parameters) {
 }  // namespace
 
 Op psf_op() {
-  return {
-      .name = "holo.psf",
-      .help =
-          "The point spread function and resolving power of a set-up, or the frincd function\n"
-          "A table along one axis, with positions in metres (for frincd, in samples). It reports "
-          "mu^2, the resolution wavelength distance / (N pitch), and the measured first zero.",
-      .example = "holo.psf wavelength=632.8nm pitch=6.8um distance=0.5m size=256",
-      .inputs = {},
-      .outputs = {Port("curve", "position, magnitude, real and imaginary", "table")},
-      .parameters =
-          {choice("kind", "setup frincd centered chirp",
-                  "A reconstructed point; frincd; its centred form; or its chirp approximation")
-               .initial("setup"),
-           integer("size", "N, the sensor's pixels along the axis").required().range(2, 1 << 20),
-           length("wavelength", "In vacuum").at_least(1e-15),
-           length("pitch", "The pixel pitch").at_least(1e-15),
-           length("distance", "From the sensor to the point").range(1e-15, 1e9),
-           number("index", "The refractive index of the medium").initial("1").range(0.01, 100),
-           choice("method", "auto fraunhofer fourier convolution",
-                  "The reconstruction; auto goes by mu^2")
-               .initial("auto"),
-           length("defocus", "How much farther away the reconstruction is made")
-               .initial("0")
-               .range(-1e9, 1e9),
-           length("position", "Of the point, from the optical axis").initial("0").range(-1e6, 1e6),
-           fill_factor_parameter("The share of a pixel's width over which it collects light"),
-           number("curvature",
-                  "q of frincd: 1 / mu^2 at the true distance less that at the one used")
-               .range(-1e6, 1e6),
-           integer("oversampling", "Rows for each sample of the reconstruction")
-               .initial("16")
-               .range(1, 256)},
-      .check = check_psf,
-      .plan = plan_psf};
+  return {.name = "holo.psf",
+          .help =
+              "The point spread function and resolving power of a set-up, or the frincd function\n"
+              "A table along x, with positions in metres (for frincd, in samples). It reports "
+              "mu^2, the resolution wavelength distance / (N pitch), and the measured first zero.",
+          .example = "holo.psf wavelength=632.8nm pitch=6.8um distance=0.5m size=256",
+          .inputs = {},
+          .outputs = {Port("curve", "position, magnitude, real and imaginary", "table"),
+                      Port("picture", "For kind=setup: the complex function in two dimensions",
+                           "array")},
+          .parameters =
+              {choice("kind", "setup frincd centered chirp",
+                      "A reconstructed point; frincd; its centred form; or its chirp approximation")
+                   .initial("setup"),
+               integer("size", "N, the sensor's pixels along the axis, or [y, x]")
+                   .list()
+                   .required()
+                   .range(2, 1 << 20),
+               length("wavelength", "In vacuum").at_least(1e-15),
+               length("pitch", "The pixel pitch, or [y, x]").list().at_least(1e-15),
+               length("distance", "From the sensor to the point").range(1e-15, 1e9),
+               number("index", "The refractive index of the medium").initial("1").range(0.01, 100),
+               choice("method", "auto fraunhofer fourier convolution",
+                      "The reconstruction; auto goes by mu^2")
+                   .initial("auto"),
+               length("defocus", "How much farther away the reconstruction is made")
+                   .initial("0")
+                   .range(-1e9, 1e9),
+               length("position", "Of the point, from the optical axis, or [y, x]")
+                   .list()
+                   .initial("0")
+                   .range(-1e6, 1e6),
+               fill_factor_parameter("The share of a pixel's width over which it collects light"),
+               number("curvature",
+                      "q of frincd: 1 / mu^2 at the true distance less that at the one used")
+                   .range(-1e6, 1e6),
+               integer("oversampling", "Rows for each sample of the reconstruction")
+                   .initial("16")
+                   .range(1, 256),
+               integer("extent",
+                       "The samples of the reconstruction around the point that `picture` covers")
+                   .initial("32")
+                   .range(1, 1 << 20)},
+          .check = check_psf,
+          .plan = plan_psf};
 }
 
 }  // namespace sigloom::holo

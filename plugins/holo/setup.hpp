@@ -3,7 +3,9 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <string_view>
+#include <vector>
 
 #include "common/chirp/phase.hpp"
 
@@ -51,6 +53,20 @@ struct Setup {
   ZeroOrder zero_order = ZeroOrder::keep;
   double cutoff = 0;       // of the high-pass filter, in cycles a pixel
   double fill_factor = 0;  // of the sensor whose response is divided out
+  double source = 0;       // how far a point source lies from the sensor; 0 for a plane wave
+
+  /// Of the shadow of an object that lies this far from the sensor.
+  double magnification(double distance) const {
+    return source > 0 ? source / (source - std::abs(distance)) : 1;
+  }
+  /// Fresnel's scaling theorem: a plane wave gives the same hologram of the magnified object from
+  /// this distance.
+  double equivalent(double distance) const { return distance * magnification(distance); }
+  std::vector<double> equivalent(std::span<const double> distances) const {
+    std::vector<double> all(distances.begin(), distances.end());
+    for (double& distance : all) distance = equivalent(distance);
+    return all;
+  }
 };
 
 /// mu^2 = wavelength |distance| / (N pitch^2), (3.45b).

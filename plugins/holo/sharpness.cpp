@@ -69,9 +69,30 @@ double contrast(const Array<float>& means) {
                  : 0;
 }
 
+/// The twin image of an in-line hologram has as much slope as the object, but spread out.
+double edge_sparsity(const Host& host, const ConstField<float>& field) {
+  const Index width = field.size('x') - 1;
+  std::vector<std::complex<double>> rows(field.size('y') -
+                                         1);  // the sums of squares and of fourths
+  host.parallel_blocks(std::ssize(rows), 32, [&](Index first, Index last) {
+    for (Index y = first; y < last; ++y) {
+      for (Index x = 0; x < width; ++x) {
+        const std::complex<double> down = field(y + 1, x) - field(y, x);
+        const std::complex<double> across = field(y, x + 1) - field(y, x);
+        const double slope = (down * std::conj(down) + across * std::conj(across)).real();
+        rows[y] += std::complex(slope, slope * slope);
+      }
+    }
+  });
+  const auto sums = std::accumulate(rows.begin(), rows.end(), std::complex<double>());
+  const auto count = static_cast<double>(width * std::ssize(rows));
+  return sums.real() > 0 ? std::log(count * sums.imag() / (sums.real() * sums.real())) : 0;
+}
+
 }  // namespace
 
 double sharpness(const Host& host, const ConstField<float>& field, Measure measure, Index window) {
+  if (measure == Measure::edges) return edge_sparsity(host, field);
   const Array<float> means = window_means(host, field, window);
   if (measure == Measure::peak) return std::ranges::max(means.samples());
   if (measure == Measure::contrast) return contrast(means);

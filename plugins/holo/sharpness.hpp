@@ -10,6 +10,7 @@ enum class Measure {
   peak,      // the highest window mean of the magnitude
   contrast,  // the deviation of the window means over their mean
   flatness,  // the opposite of `gradient`: a pure phase object vanishes in focus
+  edges,     // how few pixels hold the slopes of the complex field: the logarithm of their kurtosis
 };
 
 /// Means over `window` by `window` pixels keep speckle, which is sharp at any distance, from

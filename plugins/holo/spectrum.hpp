@@ -37,6 +37,13 @@ std::complex<Real> mean(const Host& host, const ConstField<Real>& frame) {
   return std::complex<Real>(total / static_cast<double>(frame.box.count()));
 }
 
+/// Of an even number of values, the upper of the middle two. It reorders them.
+inline double median(std::vector<double>& values) {
+  const auto middle = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, middle);
+  return *middle;
+}
+
 /// Calls `body(y, x)` for each sample of a plane, with blocks of rows in parallel.
 template <class Body>
 void for_each_pixel(const Host& host, const Box& plane, const Body& body) {

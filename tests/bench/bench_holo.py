@@ -3,7 +3,8 @@
 import numpy as np
 import scipy.fft
 
-from harness import DATA, relative_error
+from harness import DATA, apply, relative_error
+from microscope import cells, curved_reference, expose
 
 WAVELENGTH, PITCH, STEP = 632.8e-9, 5e-6, 2e-3
 RECONSTRUCT = ["holo.reconstruct", "method=angular", "wavelength=632.8nm", "pitch=5um"]
@@ -121,3 +122,18 @@ def figure_autofocus(bench):
         bench.record(
             f"Autofocus error, {what}", 100 * abs(found / known - 1), "%", detail, at_most=allowed
         )
+
+
+def figure_level_background(bench):
+    errors = []
+    for seed in range(100, 124):
+        rng, shape = np.random.default_rng(seed), (384, 448)
+        truth = cells(shape, rng, int(rng.integers(1, 14)), rng.uniform(15, 60))
+        optics = curved_reference(shape, rng, rng.uniform(-35, 35))
+        frame = expose(truth + optics, rng, rng.uniform(1, 12))
+        phase = apply(frame, "holo.sideband holo.unwrap holo.flatten")
+        errors.append(np.sqrt(np.mean(phase[truth == 0] ** 2)))
+    figure = "Background of a flattened phase map, the worst of 24 curved references"
+    bench.record(
+        figure, max(errors), "rad RMS", f"the median is {np.median(errors):.2g}", at_most=0.2
+    )

@@ -12,6 +12,7 @@ FRAME_OPS = [
     f"record {OPTICS} kind=offaxis diffuse=true",
     "sideband",
     "autofocus wavelength=532nm pitch=5um distance=[1mm,2mm] window=2 planes=4",
+    "flatten",
     "unwrap",
     "unwrap method=least_squares",
 ]
