@@ -1,3 +1,4 @@
+#include "radon/fields.hpp"
 #include "radon/ops.hpp"
 #include "radon/scan/logarithm.hpp"
 #include "radon/scans.hpp"
@@ -7,46 +8,20 @@ namespace {
 
 enum Ports : size_t { flat_port = 1, dark_port };
 
-/// The axis of the data along which the detector's rows lie; 0 for one sinogram that says so.
-char detector_row_axis(const Plan& plan) {
-  const Box& box = plan.input().planes[0].box;
-  if (!plan.is("axis", "y")) return 'y';
-  return box.rank > 2 ? box.axes[box.rank - 3] : '\0';
-}
-
-/// The detector's axes in a flat or dark field: yx, or x alone where it belongs to a sinogram.
-std::string detector_axes(const Box& data, Index rows, const Box& field, const char* name) {
-  const bool columns =
-      field.names().ends_with('x') && field.size('x') == data.size('x') && field.count() > 0;
-  if (columns && field.rank <= 3 && field.size('y') == rows) return "yx";
-  if (columns && field.rank <= 2 && data.rank == 2) return "x";
-  refuse(name, "the ", name, " field is ", field.describe(), ", but the data is ", data.describe(),
-         "; give frames of the same detector");
-}
-
-/// The mean of a field's frames, or the number that stands for it. It has the axes y and x.
-template <class Real>
-Array<Real> mean_field(const Plan& plan, size_t port, const char* name) {
-  const Box& data = plan.input().planes[0].box;
-  Box detector("yx", {1, data.size('x')});
-  if (!plan.has_input(port)) return {detector, static_cast<Real>(plan.number(name, 0))};
-  const Box& field = plan.input(port).planes.at(0).box;
-  const Index rows = data.size(detector_row_axis(plan));
-  const std::string axes = detector_axes(data, rows, field, name);
-  if (axes == "yx") detector.resize('y', rows);
-  plan.host().reserve(detector.count() * Index{sizeof(Real)});
-  if (!plan.running()) return {};
-
-  const bool stacked = field.rank > std::ssize(axes);
-  const Index frames = stacked ? field.shape[0] : 1;
-  Array<Real> mean(detector, 0);
-  for (Index frame = 0; frame < frames; ++frame) {
-    const Array<Real> values =
-        plan.sample<Real>(port, 0, stacked ? Box(field).set(field.axes[0], frame, 1) : field);
-    const auto seen = static_cast<Real>(frame + 1);
-    for (Index i = 0, count = mean.count(); i < count; ++i) mean[i] += (values[i] - mean[i]) / seen;
-  }
-  return mean;
+/// For a scan without flat frames: the brightest hundredth of its middle slice is taken for air.
+double brightest_level(const Plan& plan) {
+  Box region = plan.input().planes[0].box;
+  if (region.rank > 2) region.set(region.axes[0], region.shape[0] / 2, 1);
+  const Array<double> slice = plan.sample<double>(0, 0, region);
+  std::vector<double> counts;
+  std::ranges::copy_if(slice.samples(), std::back_inserter(counts),
+                       [](double value) { return std::isfinite(value); });
+  if (counts.empty()) fail("the scan has no flat frames, and no counts to stand in for them");
+  const auto rank = counts.begin() + std::ssize(counts) * 99 / 100;
+  std::ranges::nth_element(counts, rank);
+  plan.host().warn(concat("the scan has no flat frames, so the level of its brightest samples, ",
+                          *rank, ", stands in for them"));
+  return *rank;
 }
 
 /// Bridges each run of NaN with a straight line, and returns how many there were.
@@ -72,6 +47,7 @@ template <class Real>
 struct Fields {
   Array<Real> flat;
   Array<Real> dark;
+  bool robust;  // dead pixels are NaN in the flat field, and are counted apart
 
   /// Writes the transmission of a detector row, and returns how many samples were repaired.
   Index transmit(const Real* counts, Index y, Real* row) const {
@@ -87,14 +63,23 @@ struct Fields {
       row[x] = sound != 0 ? share : std::numeric_limits<Real>::quiet_NaN();
       faults |= 1 - sound;
     }
-    return faults != 0 ? bridge_gaps(row, width) : 0;
+    if (faults == 0) return 0;
+    const auto marked = [](Real value) { return std::isnan(value); };
+    return bridge_gaps(row, width) - (robust ? std::count_if(bright, bright + width, marked) : 0);
   }
 };
 
 template <class Real>
 Kernel normalizing_kernel(const Plan& plan, size_t slot) {
-  const auto fields = std::make_shared<Fields<Real>>(Fields<Real>{
-      mean_field<Real>(plan, flat_port, "flat"), mean_field<Real>(plan, dark_port, "dark")});
+  const auto fields = std::make_shared<Fields<Real>>(
+      Fields<Real>{mean_field<Real>(plan, flat_port, "flat"),
+                   mean_field<Real>(plan, dark_port, "dark"), plan.flag("robust")});
+  if (plan.running() && has_frames(plan, flat_port) && fields->robust) {
+    plan.host().report("dead_pixels", mark_dead_pixels(plan.host(), fields->flat, fields->dark));
+  }
+  if (plan.running() && plan.has_input(flat_port) && !has_frames(plan, flat_port)) {
+    fill(fields->flat.view(), static_cast<Real>(brightest_level(plan)));
+  }
   return [fields, slot, rows = detector_row_axis(plan),
           logarithm = plan.flag("log")](const Tile& tile) {
     const auto normalize = [&](const Box& position, const View<Real>& row,
@@ -121,6 +106,9 @@ void plan_normalize(Plan& plan) {
   }
   if (!plan.is("axis", "auto") && !box.has(plan.text("axis")[0])) {
     refuse("axis", "the data is ", box.describe(), ", without ", plan.text("axis"));
+  }
+  if (plan.has_input(dark_port) && !has_frames(plan, dark_port)) {
+    plan.host().warn("the scan has no dark frames, so the dark level is taken as 0");
   }
   const size_t slot = plan.tally(Tally::sum);
   plan.each_plane([&](Task& task, size_t index) {
@@ -157,6 +145,9 @@ Op normalize_op() {
           {number("flat", "The counts without an object, in place of frames"),
            number("dark", "The counts without the beam, in place of frames; by default 0"),
            flag("log", "Take the negative logarithm; false gives the transmission").initial("true"),
+           flag("robust",
+                "Leave out flat and dark frames that are unlike the others and each pixel's "
+                "extremes, and fill in the pixels that the flat field shows to be dead or hot"),
            axis_parameter()},
       .plan = plan_normalize};
 }

@@ -1,7 +1,9 @@
+#include <sigloom/fft.hpp>
 #include <sigloom/geometry.hpp>
 
 #include "common/resample/interpolator.hpp"
 #include "radon/exact/grid.hpp"
+#include "radon/exact/one_slope.hpp"
 #include "radon/ops.hpp"
 #include "radon/scan/geometry.hpp"
 #include "radon/scans.hpp"
@@ -16,6 +18,7 @@ struct Projector {
   std::vector<double> degrees;
   double center;
   resample::Model model;
+  bool sinc;  // in place of the model
 };
 
 /// A line through the padded image, at `origin + step * direction` for whole steps.
@@ -73,6 +76,29 @@ void project(const Host& host, const Projector& projector, const View<const Real
   });
 }
 
+/// Shears the image until the rays run along an axis, sums, and stretches the sums onto the
+/// detector.
+template <class Real>
+void project_by_sinc(const Host& host, const Projector& projector, const View<const Real>& padded,
+                     const View<Real>& sinogram) {
+  Index period = 2 * std::max(padded.size('y'), padded.size('x')) + 1;
+  while (fast_fft_length(period) != period) period += 2;
+  const SlopeSums down(host, padded, period);
+  const SlopeSums across(host, padded.arrange("xy"), period);
+  host.parallel_for(std::ssize(projector.degrees), [&](Index angle) {
+    const double cosine = std::cos(projector.degrees[angle] * degree);
+    const double sine = std::sin(projector.degrees[angle] * degree);
+    const bool steep = std::abs(cosine) >= std::abs(sine);
+    const double step = steep ? 1 / cosine : -1 / sine;
+    std::vector<double> sums(sinogram.size('x'));
+    (steep ? down : across)(std::array{steep ? sine / cosine : cosine / sine}, step,
+                            projector.center, sums);
+    for (Index x = 0; x < std::ssize(sums); ++x) {
+      sinogram(angle, x) = static_cast<Real>(std::abs(step) * sums[x]);
+    }
+  });
+}
+
 void describe_scan(Plan& plan, const std::vector<double>& degrees, Index width) {
   const Box& source = plan.input().planes[0].box;
   Dataset& scan = plan.output() = plan.input();
@@ -97,9 +123,10 @@ void plan_project(Plan& plan) {
   const Index width = plan.integer("size", std::max(source.size('y'), source.size('x')));
   Projector projector{given_angles(plan),
                       plan.number("center", std::floor(static_cast<double>(width) / 2)),
-                      {resample::lagrange(static_cast<int>(plan.integer("order")) + 1),
+                      {resample::lagrange(static_cast<int>(plan.integer("order", 1)) + 1),
                        {},
-                       {Border::edge, Border::edge}}};
+                       {Border::edge, Border::edge}},
+                      plan.is("order", "sinc")};
   require_on_detector(projector.center, width);
   const Values& metadata = plan.input().metadata;
   const double across = metadata.number("spacing.x", 1);
@@ -113,7 +140,7 @@ void plan_project(Plan& plan) {
 
   // A volume's slices become the detector's rows.
   const bool solid = source.rank == 3;
-  Task& task = plan.task().write(0, 0).working_memory(1.5);
+  Task& task = plan.task().write(0, 0).working_memory(projector.sinc ? 9 : 1.5);
   task.domain(solid ? Box("y", {source.size('z')}) : Box());
   const auto with_margin = [source](const Box&, Box& region) {
     for (const char axis : {'y', 'x'}) region.set(axis, -margin, source.size(axis) + 2 * margin);
@@ -125,8 +152,9 @@ void plan_project(Plan& plan) {
   task.run_real([projector = std::move(projector), solid]<class Real>(const Tile& tile) {
     const auto project_slice = [&](const Box& position, const View<const Real>& padded) {
       const View<Real> scan = tile.output<Real>();
-      project(tile.host(), projector, renamed(padded, "yx"),
-              solid ? scan.slice('y', position.begin('z')) : scan);
+      (projector.sinc ? project_by_sinc<Real>
+                      : project<Real>)(tile.host(), projector, renamed(padded, "yx"),
+                                       solid ? scan.slice('y', position.begin('z')) : scan);
     };
     for_each_slice_at("yx", project_slice, tile.input<Real>());
   });
@@ -153,7 +181,10 @@ Op project_op() {
                .initial("middle")
                .words("middle")
                .range(0, 1 << 20),
-           integer("order", "The degree of the interpolation along the rays")
+           integer(
+               "order",
+               "The degree of the interpolation along the rays, or sinc for the band-limited image")
+               .words("sinc")
                .initial("1")
                .range(1, 5)},
       .plan = plan_project};

@@ -9,6 +9,7 @@ from pathlib import Path
 START = "## Results\n"
 HEAD = "| Benchmark | Figure | Measured | Target | Detail |\n| --- | --- | --- | --- | --- |\n"
 PEERS = "numpy scipy scikit-image opencv-python-headless PyWavelets bm3d astra-toolbox ppft-py"
+PEERS += " algotom"
 
 
 def machine():

@@ -4,13 +4,6 @@
 namespace sigloom::radon {
 namespace {
 
-/// Shifting the projections by a fraction of a column would ring at sharp edges, so the filter
-/// moves them by whole columns and the interpolation takes up the rest.
-Detector on_whole_column(Detector detector) {
-  detector.center = std::floor(detector.center);
-  return detector;
-}
-
 template <class Real>
 class BackProjection {
  public:
@@ -18,8 +11,8 @@ class BackProjection {
       : host_(host),
         radius_(scan.detector.radius()),
         reach_(radius_ + 1),
-        fraction_(scan.detector.center - on_whole_column(scan.detector).center),
-        filter_(host, on_whole_column(scan.detector), reach_, true, scan.window),
+        fraction_(scan.detector.center - scan.detector.on_whole_column().center),
+        filter_(host, scan.detector.on_whole_column(), reach_, true, scan.window),
         weights_(HalfTurn(scan.degrees).weights()) {
     for (const double angle : scan.degrees) {
       cosines_.push_back(std::cos(angle * degree));

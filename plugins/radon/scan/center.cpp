@@ -1,86 +1,183 @@
-// Mirroring about c multiplies a conjugated spectrum by e(-2 c f), so the fit of every column at
-// once is Re sum X(f) e(2 c f), for a cross-spectrum X.
+// Projections half a turn apart are compared through their slopes. A half turn has no such pair, so
+// both of its ends are extrapolated to the angle at which they meet. The evidence of several scales
+// is added up, since noise asks for blur and for many rows, and a precise answer for neither.
 //
-// In a full turn, X compares opposite projections. A half turn is continued by its mirror image,
-// and X measures the energy that the joins put outside the double wedge which holds the spectrum
-// of any true sinogram: the criterion of Vo, Drakopoulos, Atwood and Reinhard, in closed form.
+// Stripes and the shadows of slits stand still, and mislead. But a tube on the axis stands still
+// too, and may be all that there is. So the search runs with and without what stands still.
 #include "radon/scan/center.hpp"
 
-#include <numeric>
+#include <cmath>
 
-#include "common/chirp/scaled_dft.hpp"
-#include "common/chirp/view_fft.hpp"
+#include "radon/scan/faults.hpp"
+#include "radon/scan/mirror.hpp"
 
 namespace sigloom::radon {
 namespace {
 
-using Bin = std::complex<float>;
+constexpr Index most_pairs = 32;
+/// Noise reaches about 4.
+constexpr double least_significance = 5;
 
-constexpr Index steps_per_column = 100;
+/// What is compared: the slopes less `still`, where `usable` is 1.
+struct Compared {
+  Profile usable;
+  Profile still;
+};
 
-/// The first bins of the spectra of the projections, at even angles `step` apart.
-Array<Bin> even_spectra(const Host& host, const View<const float>& sinogram,
-                        const std::vector<double>& degrees, const Box& shape, double step,
-                        Index length) {
-  std::vector<Index> order(degrees.size());
-  std::iota(order.begin(), order.end(), 0);
-  const auto angle_of = [&](Index row) { return degrees[row]; };
-  std::ranges::stable_sort(order, {}, angle_of);
-  const Index width = sinogram.size('x');
-  const Fft<float> forward(host, FftKind::real_forward, length);
-  Array<Bin> spectra(shape);
-  host.parallel_for(shape.size('y'), [&](Index i) {
-    const double angle = degrees[order[0]] + step * static_cast<double>(i);
-    const auto above =
-        std::ranges::upper_bound(order.begin() + 1, order.end() - 1, angle, {}, angle_of);
-    const double gap = degrees[*above] - degrees[above[-1]];
-    const auto share =
-        static_cast<float>(gap > 0 ? std::min((angle - degrees[above[-1]]) / gap, 1.0) : 0);
-    const Array<float> line(length);
-    for (Index x = 0; x < width; ++x)
-      line[x] = std::lerp(sinogram(above[-1], x), sinogram(*above, x), share);
-    // The end columns are repeated and joined smoothly, so the detector's edges are no feature.
-    for (Index x = width; x < length; ++x) {
-      const double phase =
-          90 * degree * static_cast<double>(x - width) / static_cast<double>(length - width);
-      line[x] =
-          std::lerp(line[width - 1], line[0], static_cast<float>(std::pow(std::sin(phase), 2)));
-    }
-    const float level = line[0];
-    for (float& value : line.samples()) value -= level;
-    const Array<Bin> spectrum(length / 2 + 1);
-    forward(line.data, spectrum.data);
-    std::copy_n(spectrum.data, shape.size('x'), spectra.row(i));
-  });
-  return spectra;
+Compared whole_slopes(const Turning<float>& sinogram) {
+  const std::vector<bool> noisy = noisy_columns(sinogram, sinogram.width() / 2);
+  const std::vector<bool> dead = dead_columns(sinogram, 9);
+  Compared slopes{Profile(sinogram.width() - 1), Profile(sinogram.width() - 1)};
+  for (size_t x = 0; x < slopes.usable.size(); ++x) {
+    slopes.usable[x] = noisy[x] || noisy[x + 1] || dead[x] || dead[x + 1] ? 0 : 1;
+  }
+  return slopes;
 }
 
-void add_opposites(const View<Bin>& spectra, const Array<std::complex<double>>& cross) {
-  const Index half = spectra.size('y') / 2;
-  for (Index i = 0; i < half; ++i) {
-    for (Index bin = 1; bin < cross.count(); ++bin) {
-      cross[bin] +=
-          std::complex<double>(spectra(i, bin)) * std::complex<double>(spectra(i + half, bin));
-    }
+/// A column's typical slope counts as still to the extent that it exceeds its changes.
+Compared moving_slopes(const Bands& bands, Compared slopes) {
+  const Bands::Steps steps = bands.steps(20);
+  Profile changes(slopes.still.size());
+  for (size_t x = 0; x < changes.size(); ++x) {
+    changes[x] = bands.median([&](Index band) {
+      return std::abs(bands[band][x + 1] - bands[band][x] - steps.around[x] - steps.typical[x]);
+    });
   }
+  const Profile usual = running_median(changes, 20);
+  const auto share = [](double ratio) { return ratio > 0 ? 1 / (1 + 1 / ratio) : 0; };
+  for (size_t x = 0; x < changes.size(); ++x) {
+    const double sharp = steps.typical[x] * share(std::pow(2 * steps.typical[x] / changes[x], 2));
+    const double rest = steps.around[x] + steps.typical[x] - sharp;
+    slopes.still[x] = sharp + rest * share(std::pow(rest / (3 * changes[x]), 4));
+    // The step onto an opaque blade is as high as the sample beside it leaves it.
+    if (steps.still[x] != 0 && changes[x] > 4 * usual[x]) slopes.usable[x] = 0;
+  }
+  return slopes;
 }
 
-/// `slope` is the harmonic of the full turn at which the wedge ends, for each bin.
-void add_joins(const Host& host, const View<Bin>& spectra, double slope,
-               const Array<std::complex<double>>& cross) {
-  const Index count = spectra.size('y');
-  const Array<Bin> harmonics(Box(spectra.box).resize('y', 2 * count), Bin{});
-  copy(spectra, harmonics.crop('y', 0, count));
-  chirp::fft<float>(host, FftKind::forward, "y", harmonics, harmonics);
-  for (Index harmonic = 2; harmonic < count; ++harmonic) {
-    const double sign = harmonic % 2 == 0 ? -1 : 1;
-    for (Index bin = 1; bin < cross.count() &&
-                        slope * static_cast<double>(bin) + 2 < static_cast<double>(harmonic);
-         ++bin) {
-      cross[bin] += sign * std::complex<double>(harmonics(harmonic, bin)) *
-                    std::complex<double>(harmonics(2 * count - harmonic, bin));
-    }
+struct Peak {
+  double column = 0;
+  double significance = 0;
+  double rival = 0;  // the significance of the next highest peak
+  double error = 0;  // the deviation that is expected of `column`
+
+  double lead() const { return significance - rival; }
+};
+
+Peak highest_peak(const Profile& curve) {
+  Peak peak;
+  for (size_t s = 1; s + 1 < curve.size(); ++s) {
+    if (curve[s] <= curve[s - 1] || curve[s] < curve[s + 1]) continue;
+    peak.rival = std::max(peak.rival, std::min(curve[s], peak.significance));
+    if (curve[s] <= peak.significance) continue;
+    const double bend = 2 * curve[s] - curve[s - 1] - curve[s + 1];
+    peak.column = (static_cast<double>(s) + 1 + (curve[s + 1] - curve[s - 1]) / (2 * bend)) / 2;
+    peak.significance = curve[s];
+    peak.error = 0.5 / std::sqrt(curve[s] * bend);
   }
+  return peak;
+}
+
+class Matcher {
+ public:
+  Matcher(const Host& host, const Turning<float>& sinogram, const std::vector<double>& degrees)
+      : host_(host), sinogram_(sinogram) {
+    for (const Index row : sinogram.order) degrees_.push_back(degrees[row]);
+    step_ = coverage(degrees) / static_cast<double>(degrees.size());
+    overlap_ = degrees_.back() - degrees_.front() - 180;
+    pairs_ = std::clamp<Index>(static_cast<Index>(overlap_ / step_ / 2), 1, most_pairs);
+  }
+
+  Peak best_match(const Compared& slopes) const {
+    Index scales = 1;
+    while (scales < 6 && 16 << scales <= sinogram_.width()) ++scales;
+    std::vector<Profile> curves(scales);
+    host_.parallel_for(scales, [&](Index i) { curves[i] = at_scale(slopes, Index{1} << i); });
+    Profile total(curves[0].size());
+    for (const Profile& curve : curves) {
+      for (size_t s = 0; s < total.size(); ++s) total[s] += curve[s] / std::sqrt(scales);
+    }
+    return highest_peak(total);
+  }
+
+  /// By how many columns a sample that fills the detector can move unseen between the scan's ends.
+  double unseen_travel() const {
+    return std::max(0.0, -overlap_ - 2 * step_) * degree * static_cast<double>(sinogram_.width()) /
+           2;
+  }
+
+ private:
+  /// The mean over as many rows as may be used, weighted by how well each does. A straight line
+  /// through them fails once the sample has moved by much of the blur.
+  Profile at_scale(const Compared& slopes, Index blur) const {
+    const double travel = step_ * degree * static_cast<double>(sinogram_.width()) / 2;
+    const double most = std::min(pairs_ > 8 ? 0 : 9 * static_cast<double>(blur) / travel,
+                                 static_cast<double>(sinogram_.angles()) / 8);
+    Profile mean(2 * slopes.still.size() - 1);
+    double weights = 0;
+    for (Index rows = 2; rows == 2 || static_cast<double>(rows) <= most; rows *= 2) {
+      std::vector<std::array<Profile, 2>> pairs;
+      for (Index pair = 0; pair < pairs_; ++pair) {
+        const double share = (static_cast<double>(pair) + 0.5) / static_cast<double>(pairs_);
+        const double angle = degrees_.front() + share * overlap_;
+        pairs.push_back(
+            {slopes_at(angle, rows, slopes.still), slopes_at(angle + 180, rows, slopes.still)});
+      }
+      const Profile curve = mirror_significance(host_, pairs, slopes.usable, blur);
+      const double weight = std::pow(std::max(std::ranges::max(curve) - 2, 0.3), 2);
+      weights += weight;
+      for (size_t s = 0; s < mean.size(); ++s) mean[s] += (curve[s] - mean[s]) * weight / weights;
+    }
+    return mean;
+  }
+
+  /// From the least-squares line through the `rows` projections that are nearest to the angle.
+  Profile slopes_at(double angle, Index rows, const Profile& still) const {
+    const Index above = std::ranges::lower_bound(degrees_, angle) - degrees_.begin();
+    const Index first = std::clamp<Index>(above - rows / 2, 0, sinogram_.angles() - rows);
+    const std::span angles = std::span(degrees_).subspan(first, rows);
+    double mean = 0;
+    for (const double value : angles) mean += value / static_cast<double>(rows);
+    double spread = 0;
+    for (const double value : angles) spread += (value - mean) * (value - mean);
+    const double lever = spread > 0.01 * step_ * step_ ? (angle - mean) / spread : 0;
+    Profile slopes(still.size());
+    std::ranges::transform(still, slopes.begin(), std::negate());
+    for (Index i = 0; i < rows; ++i) {
+      const double weight = 1 / static_cast<double>(rows) + lever * (angles[i] - mean);
+      const float* const row = sinogram_.row(first + i);
+      for (size_t x = 0; x < slopes.size(); ++x) slopes[x] += weight * (row[x + 1] - row[x]);
+    }
+    return slopes;
+  }
+
+  Host host_;
+  Turning<float> sinogram_;
+  std::vector<double> degrees_;  // rising
+  double step_;
+  double overlap_;  // the degrees that are seen from both sides; negative for a half turn
+  Index pairs_;
+};
+
+Center judge(const Peak& peak, double unseen_travel, double most) {
+  if (!(peak.significance > least_significance)) return {};
+  const double distinct = 1.25 * peak.lead() / peak.significance;
+  const double significant = (peak.significance - least_significance) / 4;
+  const double precise = 1 / (1 + std::pow(std::hypot(peak.error, unseen_travel / 16) / 0.4, 2));
+  return {std::round(100 * peak.column) / 100,
+          std::max(0.01, std::round(100 * std::min({distinct, significant, precise, most})) / 100)};
+}
+
+/// Whether something broad absorbs around this column, more than at the detector's ends.
+bool is_in_shadow(const Bands& bands, double column) {
+  const auto level = [&](Index middle) {
+    return bands.median([&](Index band) {
+      return bands[band]
+                  [border_index(middle + band - bands.count() / 2, bands.width(), Border::mirror)];
+    });
+  };
+  const double ends = std::max(level(0), level(bands.width() - 1));
+  return level(std::llround(column)) > ends + 0.1 * bands.range();
 }
 
 }  // namespace
@@ -107,35 +204,25 @@ double coverage(const std::vector<double>& degrees) {
   return count > 1 ? (highest - lowest) * count / (count - 1) : 0;
 }
 
-std::optional<double> find_center(const Host& host, const View<const float>& sinograms,
-                                  const std::vector<double>& degrees) {
-  const Index width = sinograms.size('x');
-  const Index length = 2 * fast_fft_length(width + 1);
-  const bool full_turn = coverage(degrees) > 355;
-  const Index count = std::max<Index>(
-      1, std::llround(180 / coverage(degrees) * static_cast<double>(degrees.size())));
-  const double slope = std::numbers::pi * static_cast<double>(width) / static_cast<double>(length);
-  const Array<std::complex<double>> cross(length / 4 + 1, 0);
-  const Box shape("yx", {full_turn ? 2 * count : count, cross.count()});
-  const auto add = [&](const View<const float>& sinogram) {
-    const Array<Bin> spectra =
-        even_spectra(host, sinogram, degrees, shape, 180 / static_cast<double>(count), length);
-    full_turn ? add_opposites(spectra, cross) : add_joins(host, spectra, slope, cross);
-  };
-  for_each_slice("yx", add, sinograms);
-
-  // Weighting by the frequency favours detail over slow shading.
-  const Array<std::complex<double>> fit((width - 1) * steps_per_column + 1);
-  const chirp::ScaledDft<double> evaluate(
-      host, {.input = {cross.count()},
-             .output = {fit.count()},
-             .rate = chirp::Phase{2} / (length * steps_per_column),
-             .input_weight = [](chirp::Phase bin) { return static_cast<double>(bin); }});
-  evaluate(cross.data, fit.data, Array<std::complex<double>>(evaluate.work_length()).data);
-  const auto* const best =
-      &*std::ranges::max_element(fit.samples(), {}, [](auto value) { return value.real(); });
-  if (!(best->real() > 0)) return std::nullopt;
-  return static_cast<double>(best - fit.data) / steps_per_column;
+Center find_center(const Host& host, const View<float>& sinogram,
+                   const std::vector<double>& degrees) {
+  const std::vector<Index> order = rising_order(degrees);
+  const Turning<float> turning{sinogram, order};
+  if (turning.width() < 8) return {};
+  remove_zingers(turning);
+  const Matcher matcher(host, turning, degrees);
+  const Bands bands(turning);
+  const Compared slopes = whole_slopes(turning);
+  const Peak whole = matcher.best_match(slopes);
+  const Peak moving = matcher.best_match(moving_slopes(bands, slopes));
+  const double travel = matcher.unseen_travel();
+  if (moving.lead() >= whole.lead() && moving.significance > least_significance)
+    return judge(moving, travel, 1);
+  const bool agree = std::abs(whole.column - moving.column) < 3;
+  if (!agree && moving.lead() > 4 && moving.significance > least_significance)
+    return judge(moving, travel, 0.45);
+  const bool confirmed = agree && moving.significance > least_significance;
+  return judge(whole, travel, confirmed || is_in_shadow(bands, whole.column) ? 1 : 0.25);
 }
 
 }  // namespace sigloom::radon

@@ -1,7 +1,6 @@
 // Finds the axis of rotation: mirrored about it, a projection is the one half a turn on.
 #pragma once
 
-#include <optional>
 #include <sigloom/host.hpp>
 
 #include "radon/scan/geometry.hpp"
@@ -15,8 +14,17 @@ std::vector<double> within_one_turn(std::vector<double> degrees);
 double coverage(const std::vector<double>& degrees);
 inline constexpr double least_center_coverage = 170;
 
-/// The column of the axis, from sinograms (z, y: angle, x); nothing if they are featureless.
-std::optional<double> find_center(const Host& host, const View<const float>& sinograms,
-                                  const std::vector<double>& degrees);
+struct Center {
+  double column = 0;
+  /// From 0, if nothing matched its mirror image, to 1.
+  double confidence = 0;
+
+  bool found() const { return confidence > 0; }
+  bool sure() const { return confidence >= 0.5; }
+};
+
+/// `degrees` come from `within_one_turn`. The sinogram (y: angle, x) is overwritten.
+Center find_center(const Host& host, const View<float>& sinogram,
+                   const std::vector<double>& degrees);
 
 }  // namespace sigloom::radon

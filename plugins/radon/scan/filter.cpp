@@ -44,6 +44,7 @@ ProjectionFilter<Real>::ProjectionFilter(const Host& host, const Detector& detec
     : host_(host),
       detector_(detector),
       reach_(reach),
+      fade_(detector.extend && !ramp ? reach / 4 : 0),
       length_(padded_length(detector, reach)),
       forward_(host, FftKind::real_forward, length_),
       backward_(host, FftKind::real_backward, length_),
@@ -60,22 +61,32 @@ ProjectionFilter<Real>::ProjectionFilter(const Host& host, const Detector& detec
 }
 
 template <class Real>
-void ProjectionFilter<Real>::operator()(const View<const Real>& sinogram,
-                                        const View<Real>& filtered) const {
+void ProjectionFilter<Real>::transform(const Real* projection, Real* padded,
+                                       std::complex<Real>* spectrum) const {
   const Index width = detector_.width;
-  const Index room = round_up(length_ + 2, 16);
   const Index opposite =
       std::clamp<Index>(std::llround(detector_.center) + length_ / 2, width, length_);
+  std::copy_n(projection, width, padded);
+  std::fill(padded + width, padded + opposite, detector_.extend ? projection[width - 1] : 0);
+  std::fill(padded + opposite, padded + length_, detector_.extend ? projection[0] : 0);
+  forward_(padded, spectrum);
+  chirp::multiply(response_.count(), spectrum, response_.data, spectrum);
+}
+
+template <class Real>
+void ProjectionFilter<Real>::operator()(const View<const Real>& sinogram,
+                                        const View<Real>& filtered) const {
+  const Index room = round_up(length_ + 2, 16);
   const auto filter = [&](const chirp::Line<Real, Real>& line) {
     auto* const padded = line.template work<Real>();
     auto* const spectrum = reinterpret_cast<std::complex<Real>*>(padded + room);
-    std::copy_n(line.input, width, padded);
-    std::fill(padded + width, padded + opposite, detector_.extend ? line.input[width - 1] : 0);
-    std::fill(padded + opposite, padded + length_, detector_.extend ? line.input[0] : 0);
-    forward_(padded, spectrum);
-    chirp::multiply(response_.count(), spectrum, response_.data, spectrum);
+    transform(line.input, padded, spectrum);
     backward_(spectrum, padded);
     std::copy_n(padded, 2 * reach_ + 1, line.output);
+    for (Index i = 0; i < fade_; ++i) {
+      const Real t = static_cast<Real>(i) / static_cast<Real>(fade_);
+      for (const Index x : {i, 2 * reach_ - i}) line.output[x] *= t * t * (3 - 2 * t);
+    }
   };
   chirp::map_lines(host_, sinogram, filtered, 'x', 2 * room * Index{sizeof(Real)}, filter);
 }

@@ -10,6 +10,13 @@ namespace sigloom::radon {
 
 inline constexpr double degree = std::numbers::pi / 180;
 
+/// Keys's cubic, for the four samples around a position `fraction` after the second.
+inline std::array<double, 4> cubic_weights(double fraction) {
+  const auto near = [](double t) { return (1.5 * t - 2.5) * t * t + 1; };
+  const auto far = [](double t) { return -0.5 * t * (1 - t) * (1 - t); };
+  return {far(fraction), near(fraction), near(1 - fraction), far(1 - fraction)};
+}
+
 /// The measured angles, brought into a half turn. Half a turn on, a projection is mirrored.
 class HalfTurn {
  public:

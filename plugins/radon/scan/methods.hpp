@@ -24,6 +24,10 @@ struct Method {
 template <class Real>
 Method<Real> filtered_back_projection(const Host& host, const Acquisition& scan);
 
+/// Back-projection in the frequency domain: spreads the filtered projections' spectra onto a grid.
+template <class Real>
+Method<Real> gridding(const Host& host, const Acquisition& scan);
+
 /// Reads the slice's spectrum from the projections' spectra, after a sinc zoom in radius and angle.
 template <class Real>
 Method<Real> direct_fourier(const Host& host, const Acquisition& scan);

@@ -5,13 +5,6 @@
 namespace sigloom::radon {
 namespace {
 
-/// Keys's cubic, for the four samples around a position `fraction` after the second.
-std::array<double, 4> cubic_weights(double fraction) {
-  const auto near = [](double t) { return (1.5 * t - 2.5) * t * t + 1; };
-  const auto far = [](double t) { return -0.5 * t * (1 - t) * (1 - t); };
-  return {far(fraction), near(fraction), near(1 - fraction), far(1 - fraction)};
-}
-
 template <class Real>
 class ThroughPseudopolar {
  public:
@@ -19,7 +12,7 @@ class ThroughPseudopolar {
 
   ThroughPseudopolar(const Host& host, const Acquisition& scan)
       : host_(host),
-        grid_(Grid::around({scan.detector.width, scan.detector.width})),
+        grid_(Grid::around({scan.detector.side, scan.detector.side})),
         window_(scan.window),
         turn_(scan.degrees),
         filter_(host, scan.detector, grid_.half(), false, Window::none),

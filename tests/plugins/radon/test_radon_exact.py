@@ -222,3 +222,23 @@ def test_nan_is_refused_with_its_position():
     image = noise((8, 8))
     image[2, 5] = np.nan
     assert "y=2, x=5" in refusal(image, "radon.forward", status=1)
+
+
+@pytest.mark.parametrize("shape", [(8, 8), (6, 6, 6)])
+def test_one_slope_is_a_projection_of_the_whole_transform(shape):
+    image = np.random.default_rng(0).random(shape)
+    whole, picks = radon_sums.radon(image), (1, 5)[: len(shape) - 1]
+    for sector in range(len(shape)):
+        slopes = radon_sums.slopes(shape[0])[list(picks)]
+        sums = apply(image, "radon.slant_stack", slope=slopes, sector=sector)
+        assert relative_error(sums, whole[sector][(slice(None), *picks)]) < 1e-13
+
+
+def test_a_normal_gives_the_sums_over_its_planes():
+    volume = np.random.default_rng(0).random((5, 6, 4))
+    sums, outcome = apply_reporting(volume, "radon.slant_stack normal=[0.5,-2,0.7]")
+    t, z, y, x = np.ix_(*map(radon_sums.centered, (19, *volume.shape)))
+    kernel = radon_sums.dirichlet((0.5 * z - 2 * y + 0.7 * x) / -2 - t, 19)
+    assert relative_error(sums, np.tensordot(kernel, volume, 3)) < 1e-13
+    assert outcome.results("radon.slant_stack") == {"sector": 1, "slope": [0.25, 0.35]}
+    assert "either 'slope'" in refusal(volume, "radon.slant_stack")

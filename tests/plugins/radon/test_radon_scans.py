@@ -7,7 +7,7 @@ from skimage.transform import iradon, radon
 from harness import apply, apply_reporting, data, refusal, relative_error
 from tomography import disc_rmse, gaussian, half_turn, head_image, sinogram
 
-METHODS = ["fbp", "pseudopolar", "fourier"]
+METHODS = ["fbp", "gridding", "pseudopolar", "fourier"]
 RANDOM = np.random.default_rng(0)
 ANGLES = {
     "half turn": half_turn(120),
@@ -51,10 +51,13 @@ def test_the_head_phantom_is_recovered(head, count, limit):
     projections = np.float32(sinogram(256, angles))
     errors = {m: disc_rmse(reconstruct(projections, angles, method=m), head) for m in METHODS}
     assert errors["fbp"] <= disc_rmse(iradon(projections.T, angles), head) * (1 + 1e-5)
+    assert errors["gridding"] <= errors["fbp"]
     assert errors["pseudopolar"] < limit and errors["fourier"] < 1.15 * limit
 
 
-@pytest.mark.parametrize("method, limit", [("fbp", 4e-3), ("pseudopolar", 1e-4), ("fourier", 5e-4)])
+@pytest.mark.parametrize(
+    "method, limit", [("fbp", 4e-3), ("gridding", 3e-3), ("pseudopolar", 1e-4), ("fourier", 5e-4)]
+)
 def test_a_smooth_blob_is_recovered_closely(method, limit):
     blob, projections = gaussian(256, half_turn(180), 6, 30, -17)
     result = reconstruct(projections, half_turn(180), method=method, filter="ramp")
@@ -116,6 +119,12 @@ def test_a_higher_order_projects_a_smooth_blob_exactly():
     blob, expected = gaussian(64, half_turn(12), 3, 5, -8, center=30.5)
     result = apply(blob, "radon.project angles=0:180:15 order=5 center=30.5")
     assert relative_error(result, expected) < 1e-4
+
+
+def test_sinc_interpolation_projects_a_narrow_blob_to_rounding():
+    blob, expected = gaussian(65, np.arange(0, 360, 17), 2.2, 5, -8, center=30.5)
+    result = apply(blob[3:-3], "radon.project angles=0:360:17 order=sinc center=30.5")
+    assert relative_error(result, expected) < 1e-9
 
 
 def test_a_wide_detector_takes_in_the_corners():
@@ -207,7 +216,7 @@ def test_doubtful_angles_draw_a_warning(angles, message):
     assert message in apply_reporting(np.ones((60, 16)), "radon.reconstruct", **options)[1].stderr
 
 
-@pytest.mark.parametrize("method", ["fbp", "fourier"])
+@pytest.mark.parametrize("method", ["fbp", "gridding", "fourier"])
 @pytest.mark.parametrize("shape", [(1, 1), (1, 7), (3, 2)])
 def test_the_smallest_sinograms_stay_finite(method, shape):
     result = apply(np.ones(shape), "radon.reconstruct", method=method)

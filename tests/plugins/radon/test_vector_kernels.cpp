@@ -1,9 +1,11 @@
 #include <catch2/catch.hpp>
 #include <cmath>
+#include <sigloom/array.hpp>
 #include <vector>
 
 #include "radon/scan/logarithm.hpp"
 #include "radon/scan/smear.hpp"
+#include "radon/scan/spread.hpp"
 #include "support/testing.hpp"
 
 namespace sigloom::radon {
@@ -34,6 +36,41 @@ TEMPLATE_TEST_CASE("back-projection interpolates linearly on every instruction s
     }
     INFO(target << ", " << angle);
     REQUIRE(worst < 256 * std::numeric_limits<TestType>::epsilon());
+  });
+}
+
+TEMPLATE_TEST_CASE("gridding spreads each value over its cells on every instruction set", "", float,
+                   double) {
+  using Complex = std::complex<TestType>;
+  constexpr Index phases = 1 << spread_phase_bits;
+  constexpr Index cell = Index{1} << spread_point;
+  constexpr Index side = 40;
+  const Array<TestType> table(Box("yx", {phases, spread_row}), 0);
+  for (Index i = 0; i < phases * spread_cells; ++i) {
+    std::fill_n(table.row(i / spread_cells, 2 * (i % spread_cells)), 2, std::sin(i * i));
+  }
+  std::vector<Complex> values(37);
+  for (size_t i = 0; i < values.size(); ++i) values[i] = std::polar(1.0, static_cast<double>(i));
+  const Spread<TestType> line{values.data(), std::ssize(values), cell / 7,
+                              30 * cell,     cell / 3,           -cell * 5 / 7};
+  std::vector<Complex> expected(side * side);
+  for (Index i = 0; i < line.count; ++i) {
+    const auto [row, down] = std::div(line.row + i * line.row_step, cell);
+    const auto [column, across] = std::div(line.column + i * line.column_step, cell);
+    for (Index j = 0; j < spread_cells * spread_cells; ++j) {
+      const auto [y, x] = std::div(j, spread_cells);
+      expected[(row + y) * side + column + x] +=
+          values[i] * table(down * phases / cell, 2 * y) * table(across * phases / cell, 2 * x);
+    }
+  }
+  testing::for_each_vector_target([&](const char* target) {
+    std::vector<Complex> grid(side * side);
+    spread(line, table.data, grid.data(), side);
+    TestType worst = 0;
+    for (size_t i = 0; i < grid.size(); ++i)
+      worst = std::max(worst, std::abs(grid[i] - expected[i]));
+    INFO(target);
+    REQUIRE(worst < 64 * std::numeric_limits<TestType>::epsilon());
   });
 }
 

@@ -1,0 +1,1 @@
+sigloom_bundled_plugin(scan LIBRARIES hdf5_code tiff_code EXTENSIONS scan)
