@@ -32,7 +32,7 @@ CaptionWriter::CaptionWriter(const Values& metadata, const AVCodecContext& encod
     host.warn(concat(encoder.codec->name, " cannot hold closed captions, so ",
                      converter_ ? "the text of their first channel becomes a subtitle track"
                                 : "they are left out",
-                     "; h264 holds them"));
+                     "; h264 in .mp4 holds them"));
     if (!converter_) return;
     track_ = &muxer.add_stream(*converter_->parameters(), SubtitleConverter::tick);
   }

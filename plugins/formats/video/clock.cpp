@@ -24,7 +24,13 @@ bool is_stray(double last, Index skipped, std::span<const double> coming, double
     if (std::isnan(later)) continue;
     alone = false;
     // Too early: the clock is soon past `last` again, or is suddenly back where it belongs.
-    if (stamp < last && later > last) return k < 3 || later - last > due(k) / 2;
+    if (stamp < last && later > last) {
+      const bool stray_too = k < 3 ? k + 1 < coming.size() && coming[k + 1] < last
+                                   : later - last > 1.25 * due(k) + 2 * period;
+      if (!stray_too) return k < 3 || later - last > due(k) / 2;
+    }
+    // A run that is a little late ends with a step back to where the clock belongs.
+    if (later <= coming[k - 1] && std::abs(later - last - due(k)) < period / 2) return true;
     // Too late: a later one falls before it, and the clock carries on from that.
     if (stamp > last && later > last && later <= stamp) {
       return later - last < 2 * due(k) || (k + 1 < coming.size() && coming[k + 1] < stamp);

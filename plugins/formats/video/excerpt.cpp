@@ -104,7 +104,10 @@ void judge_damage(const File& file, const Excerpt& excerpt) {
   const FrameIndex& index = excerpt.index;
   const auto when = [&excerpt](Index picture) { return spell_time(excerpt.elapsed(picture)); };
   const Index last = excerpt.first + excerpt.count - 1;
-  const bool cut_off = index.survey.cut_off && last + 1 == std::ssize(index.pictures);
+  const bool to_the_end = last + 1 == std::ssize(index.pictures);
+  const bool cut_off = index.survey.cut_off && to_the_end;
+  if (index.survey.may_be_cut_off && to_the_end && !cut_off)
+    file.host().warn("the file may end within its last frame");
   const std::set<Index> faults = faults_within(excerpt, index.survey.faults);
   if (const std::set<Index> lost = faults_within(excerpt, index.survey.sound_faults); !lost.empty())
     file.host().warn(

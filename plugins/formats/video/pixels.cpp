@@ -130,7 +130,7 @@ void Converter::prepare(const AVFrame& from, const AVFrame& to) {
       set(concat(side, "_h_chr_pos"), 0);
   }
   set("sws_flags", SWS_BICUBIC | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INP | SWS_BITEXACT |
-                       (given.colors == files::Colors::ycbcr ? SWS_FULL_CHR_H_INT : 0));
+                       (given.colors == files::Colors::ycbcr ? int{SWS_FULL_CHR_H_INT} : 0));
   check(sws_init_context(context_.get(), nullptr, nullptr),
         concat("cannot convert the pixel format ", av_get_pix_fmt_name(source_)));
   const AVColorSpace given_matrix =

@@ -24,40 +24,64 @@ double SoundClock::duration_of(const AVPacket& packet) const {
   return stated > 0 ? stated : median_step(stamps_);
 }
 
+/// The next stamp, where the clock starts or has jumped. If the packets that share the first header
+/// there are stray together, it is counted back from those that follow.
+double SoundClock::fresh_stamp(size_t stretch) const {
+  const double step = median_step(stamps_);
+  if (std::abs(stamps_.back() - stamps_[0] - step * stamps_.size()) < 0.5) return stamps_[0];
+  for (size_t k = 1; k + 1 < stamps_.size() && waiting_[k + 1].stretch == stretch; ++k) {
+    const double leap = stamps_[k] - stamps_[k - 1];
+    if (std::abs(leap) < 0.5) continue;
+    // If it is the later ones that are stray, they do not fit the picture's clock.
+    const double offset = clock_.offset(stretch);
+    const double due = std::isnan(next_) ? 0 : next_;
+    const double counted = stamps_[k] - k * step;
+    if (std::abs(counted + offset - due) < std::abs(stamps_[0] + offset - due)) return counted;
+    break;
+  }
+  return stamps_[0];
+}
+
 double SoundClock::first_time(size_t stretch) {
   stretch_ = stretch;
   offset_ = clock_.offset(stretch);
-  const double step = median_step(stamps_);
-  const bool stray = stamps_.size() > 2 && std::abs(stamps_[1] - stamps_[0]) > 2 * step + 0.5 &&
-                     std::abs(stamps_[2] - stamps_[1]) < 2 * step;
-  trusted_ = stray ? stamps_[1] - step : stamps_[0];
-  if (std::isnan(trusted_)) trusted_ = -offset_;
+  trusted_ = std::isnan(stamps_[0]) ? -offset_ : fresh_stamp(stretch);
   return trusted_ + offset_;
 }
 
-double SoundClock::follow(size_t stretch, double duration) {
-  const double stamp = stamps_[0];
-  if (std::isnan(stamp) || is_stray(trusted_, skipped_, stamps_, duration)) {
-    ++skipped_;
-    return next_;
-  }
-  const bool jumps = stamp < trusted_ || stamp - trusted_ > longest_gap / 2;
-  trusted_ = stamp;
-  skipped_ = 0;
-  if (!jumps && stretch <= stretch_ + 1) return stamp + offset_;
-  // Picture and sound lie a little apart in the file, so either may reach a jump first.
+/// Takes the offset that puts `stamp` nearest to where the sound has come. Picture and sound lie a
+/// little apart in the file, so either may reach a jump first.
+void SoundClock::follow_jump(size_t stretch, double stamp) {
   const auto miss = [&](double offset) { return std::abs(stamp + offset - next_); };
+  const size_t before = stretch_;
   const size_t last = std::min(stretch + 1, clock_.stretch_count() - 1);
-  for (size_t other = stretch_ + 1; other <= last; ++other) {
-    if (other >= stretch && miss(clock_.offset(other)) >= miss(offset_)) continue;
+  for (size_t other = before; other <= last; ++other) {
+    if (other + 1 >= stretch && miss(clock_.offset(other)) >= miss(offset_)) continue;
     stretch_ = other;
     offset_ = clock_.offset(other);
     catching_up_ = true;
   }
   // Where the sound's clock jumps alone, the sound goes on.
   const double time = stamp + offset_;
-  const bool far = time < next_ - 2 || (time > next_ + longest_gap && time > end_ + longest_gap);
-  if (far) offset_ = next_ - stamp;
+  const bool far = time < next_ - 2 || time > std::max(next_, end_) + longest_gap;
+  if (far && stretch_ == before) offset_ = next_ - stamp;
+}
+
+double SoundClock::follow(size_t stretch, double duration) {
+  double stamp = stamps_[0];
+  // Just before a jump, nothing comes after a stray stamp to give it away.
+  const bool unproven = stamp - trusted_ > 1 + skipped_ * duration &&
+                        stamp - trusted_ < longest_gap && stretch == stretch_ &&
+                        waiting_.back().stretch > stretch_;
+  if (std::isnan(stamp) || unproven || is_stray(trusted_, skipped_, stamps_, duration)) {
+    ++skipped_;
+    return next_;
+  }
+  const bool jumps = stamp < trusted_ || stamp - trusted_ > longest_gap / 2;
+  if (jumps) stamp = fresh_stamp(stretch);
+  if (jumps || stretch > stretch_ + 1) follow_jump(stretch, stamp);
+  trusted_ = stamp;
+  skipped_ = 0;
   return stamp + offset_;
 }
 

@@ -36,7 +36,9 @@ class SoundClock {
   };
 
   double duration_of(const AVPacket& packet) const;
+  double fresh_stamp(size_t stretch) const;
   double first_time(size_t stretch);
+  void follow_jump(size_t stretch, double stamp);
   double follow(size_t stretch, double duration);
 
   const Clock& clock_;

@@ -168,7 +168,12 @@ Survey survey_packets(Source& source, double seconds, const Host& host) {
   judge_flags(source, flagged, survey);
   if (survey.reaches_end) {
     const Wholeness verdict = judge_end(source, survey.packets.back());
-    survey.cut_off = verdict == Wholeness::broken;
+    const bool sound_cut = !survey.sound_faults.empty() &&
+                           survey.sound_faults.back() + 2 >= std::ssize(survey.packets);
+    if (sound_cut) survey.sound_faults.pop_back();
+    survey.cut_off = verdict == Wholeness::broken || sound_cut;
+    // The decoder of HEVC does not notice.
+    survey.may_be_cut_off = verdict == Wholeness::doubtful && codec == AV_CODEC_ID_HEVC;
     survey.doubtful = survey.doubtful || verdict == Wholeness::doubtful;
   }
   return survey;

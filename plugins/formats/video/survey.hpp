@@ -35,6 +35,7 @@ struct Survey {
   std::vector<Index> faults;
   /// Whether the file is cut off after the last packet.
   bool cut_off = false;
+  bool may_be_cut_off = false;
   /// Whether there are places that are sound only if they decode without a fault: the seams of
   /// joined segments, or an end that may be cut off.
   bool doubtful = false;

@@ -1,5 +1,9 @@
 #include "formats/video/wholeness.hpp"
 
+extern "C" {
+#include <libavutil/intreadwrite.h>
+}
+
 #include <bit>
 #include <cstring>
 
@@ -8,8 +12,23 @@
 namespace sigloom::video {
 namespace {
 
-/// The file size that the start of a Matroska or AVI file states; 0 if it states none.
-Index stated_size(std::string_view head) {
+/// The file size that the start of a Matroska, AVI, ASF or MXF file states or implies; 0 if none.
+Index stated_size(const Source& source, std::string_view head) {
+  const auto number_at = [head](size_t at) {
+    return at + 8 <= head.size() ? reinterpret_cast<const std::uint8_t*>(&head[at]) : nullptr;
+  };
+  if (source.is("asf")) {
+    const size_t properties = head.find("\xA1\xDC\xAB\x8C\x47\xA9\xCF\x11");
+    const auto* const size =
+        properties != std::string_view::npos ? number_at(properties + 40) : nullptr;
+    return size != nullptr ? static_cast<Index>(AV_RL64(size)) : 0;
+  }
+  if (source.is("mxf") && head.size() > 16 && head.starts_with("\x06\x0E\x2B\x34")) {
+    // After the partition's key and length, the offset of the footer is its sixth field.
+    const size_t length = (head[16] & 0x80) != 0 ? 1 + (head[16] & 0x7F) : 1;
+    const auto* const footer = number_at(16 + length + 24);
+    return footer != nullptr ? static_cast<Index>(AV_RB64(footer)) : 0;
+  }
   if (std::uint32_t size = 0; head.starts_with("RIFF") && head.size() >= 8) {
     std::memcpy(&size, &head[4], 4);
     return size == UINT32_MAX ? 0 : Index{size} + 8;
@@ -38,6 +57,14 @@ Index indexed_size(const AVFormatContext& container) {
   return size;
 }
 
+/// The last page of an Ogg file is marked as such.
+bool has_last_page(files::InputFile& input) {
+  const Index size = std::min<Index>(input.size(), 1 << 16);
+  const std::string tail = input.text_at(input.size() - size, size);
+  const size_t page = tail.rfind("OggS");
+  return page != std::string::npos && page + 5 < tail.size() && (tail[page + 5] & 4) != 0;
+}
+
 /// Looks at the video's cells in a transport stream, from the first of `packets` up to the byte
 /// `end`. Their counter may start again only with a keyframe. There, and at the end of the file,
 /// the picture before must be complete: its last cell is padded, unless it happens to be full.
@@ -55,13 +82,14 @@ Wholeness judge_cells(const Source& source, std::span<const Coded> packets, Inde
   const Index prefix = stride == cell + 4 ? 4 : 0;
   bool doubtful = false;
   bool padded = false;
-  for (Index at = prefix, counter = -1; at + 4 <= size; at += stride) {
+  for (Index at = prefix, counter = -1; at < size; at += stride) {
     const auto* const head = reinterpret_cast<const std::uint8_t*>(&bytes[at]);
     if (head[0] != 0x47) return Wholeness::doubtful;
+    if (at + cell > size) return Wholeness::broken;
     const bool has_payload = (head[3] & 0x10) != 0;
     if (((head[1] & 0x1F) << 8 | head[2]) != source.video().id || !has_payload) continue;
     const bool marked_as_wrong = (head[1] & 0x80) != 0;
-    if (at + cell > size || marked_as_wrong) return Wholeness::broken;
+    if (marked_as_wrong) return Wholeness::broken;
     if (counter >= 0 && (head[3] & 0xF) != (counter + 1) % 16) {
       const auto packet = std::ranges::find(packets, start + at - prefix,
                                             [](const Coded& coded) { return coded.mark.position; });
@@ -69,8 +97,9 @@ Wholeness judge_cells(const Source& source, std::span<const Coded> packets, Inde
       doubtful = doubtful || !padded;
     }
     counter = head[3] & 0xF;
+    // The first cell of a picture has such a field for flags or the clock, too.
     const bool starts_picture = (head[1] & 0x40) != 0;
-    padded = (head[3] & 0x20) != 0 && !starts_picture;
+    padded = (head[3] & 0x20) != 0 && (!starts_picture || (head[4] != 1 && head[4] != 7));
   }
   return doubtful || (end >= input.size() && !padded) ? Wholeness::doubtful : Wholeness::whole;
 }
@@ -80,10 +109,10 @@ Wholeness judge_cells(const Source& source, std::span<const Coded> packets, Inde
 Wholeness judge_end(const Source& source, const Coded& last) {
   if (source.is("mpegts")) return judge_cells(source, {&last, 1}, INT64_MAX);
   files::InputFile input(source.path());
-  Index size = stated_size(input.text_at(0, std::min<Index>(input.size(), 128)));
+  Index size = stated_size(source, input.text_at(0, std::min<Index>(input.size(), 128)));
   if (source.is("mov")) size = indexed_size(source.container());
   if (source.is("dv")) size = last.mark.position + last.mark.size;
-  if (size > input.size()) return Wholeness::broken;
+  if (size > input.size() || (source.is("ogg") && !has_last_page(input))) return Wholeness::broken;
   return source.is("mpeg,h264") ? Wholeness::doubtful : Wholeness::whole;
 }
 

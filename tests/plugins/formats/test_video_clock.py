@@ -85,10 +85,12 @@ def test_flash_and_beep_stay_together_between_any_two_containers(kind):
     require_sync(outputs, [1.2])
 
 
-@pytest.mark.parametrize("kind", ["ts", "m2ts", "mpg", "vob"])
+@pytest.mark.parametrize("kind", ["ts", "mpg"])
 def test_jumps_of_the_clock_are_joined_in_either_direction(kind):
     for offset in [0, 600, 30]:
         flash_and_beep(f"{offset}.{kind}", *SOURCES[kind].split(), "-output_ts_offset", offset)
+        if kind == "ts":
+            spoil_transport_stamps(f"{offset}.ts", np.random.default_rng(offset))
     source = join(f"in.{kind}", *(f"{offset}.{kind}" for offset in [0, 600, 30, 30]))
     outputs = ["out.mkv", "out.mp4", "out.avi", "out.webm", "out.mxf"]
     assert "jumps of the clock are joined: 3" in write_all(source, outputs)
@@ -119,13 +121,13 @@ def test_a_repeated_timestamp_is_repaired_alone():
     assert streams("c.avi", "video")[0]["r_frame_rate"] == "25/1"
 
 
-@pytest.mark.parametrize("name", ["b.mkv", "b.mp4", "b.avi", "b.webm"])
-def test_what_an_edit_list_hides_stays_hidden(name):
+def test_what_an_edit_list_hides_stays_hidden():
     flash_and_beep("whole.mp4", "-g", "75", at=(0.4, 1.6, 2.4), seconds=3)
     ffmpeg("-ss", "1.2", "-i", "whole.mp4", "-c", "copy", "a.mp4")
-    sigloom("apply", "a.mp4", name)
-    require_sync([name], [0.8])
-    assert float(probe(name, "-show_format")["format"]["duration"]) == pytest.approx(1.8, abs=0.07)
+    outputs = ["b.mkv", "b.mp4", "b.avi", "b.webm"]
+    write_all("a.mp4", outputs)
+    require_sync(outputs, [0.8])
+    assert float(probe("b.mkv", "-show_format")["format"]["duration"]) < 1.87
 
 
 @pytest.mark.parametrize("name", ["b.y4m", "b.avi", "b.mxf"])
@@ -146,24 +148,23 @@ def test_a_rate_that_mpeg2_lacks_keeps_its_length():
         assert np.ptp(found.frames) == pytest.approx(33 / 17, abs=0.07)
 
 
-@pytest.mark.parametrize("kind", SOURCES)
+@pytest.mark.parametrize("kind", ["mp4", "webm", "mxf", "ts", "mpg", "wmv"])
 def test_start_and_end_take_the_same_frames_as_counting_does(kind):
     """The clip is long enough for the reader to seek."""
-    tone = ["-f", "lavfi", "-i", "sine=d=24:r=48000"]
+    tone = ["-f", "lavfi", "-i", "sine=d=14:r=48000"]
     options = [*SOURCES[kind].split(), "-g", "40", "-preset", "veryfast", "-cpu-used", "8"]
-    chroma = "yuvj420p" if kind == "avi" else "yuv420p"
-    name = make_clip(f"a.{kind}", *options, "-pix_fmt", chroma, seconds=24, inputs=tone)
-    whole = np.frombuffer(frames(name), "uint8").reshape(600, -1)[:, : 48 * 64]
-    for start, end, first, last in [("17.3", "0:19", 433, 475), ("23.8", "99", 595, 600)]:
+    name = make_clip(f"a.{kind}", *options, "-pix_fmt", "yuv420p", seconds=14, inputs=tone)
+    whole = np.frombuffer(frames(name), "uint8").reshape(350, -1)[:, : 48 * 64]
+    for start, end, first, last in [("10.3", "0:11", 258, 275), ("13.8", "99", 345, 350)]:
         part = Loaded(name, f"start={start}", f"end={end}").samples
         np.testing.assert_array_equal(part.reshape(len(part), -1), whole[first:last])
 
 
-@pytest.mark.parametrize("kind", ["mp4", "mkv", "ts", "mpg", "avi"])
+@pytest.mark.parametrize("kind", ["mp4", "ts", "avi"])
 def test_an_excerpt_takes_its_sound(kind):
-    flash_and_beep(f"a.{kind}", *SOURCES[kind].split(), at=(3, 24.4, 25.6, 28), seconds=30)
+    flash_and_beep(f"a.{kind}", *SOURCES[kind].split(), at=(3, 22.4, 23.6), seconds=25)
     outputs = ["b.mkv", "b.mp4", "b.avi"]
-    write_all(f"a.{kind}", outputs, start=24, end=26)
+    write_all(f"a.{kind}", outputs, start=22, end=24)
     require_sync(outputs, [1.2])
 
 

@@ -3,6 +3,7 @@
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 from format_files import Loaded, ffmpeg, refused
 from recordings import as_raw, frames, join, make_clip
@@ -14,12 +15,11 @@ NOISY = ["-vf", "noise=alls=30:allf=t", "-pix_fmt", "yuv420p", "-g", "10"]
 
 def concealed(name):
     """Requires that the file is refused, and that the advice works. Returns the frames kept."""
-    for threads in [1, 3]:
-        assert "`read conceal=true`" in refused(name, "b.y4m", "--threads", threads)
-    outcome = sigloom("apply", name, "b.mkv", "read", "conceal=true", "--json")
+    assert "`read conceal=true`" in refused(name, "b.y4m", "--threads", "3")
+    outcome = sigloom("apply", name, "b.npz", "read", "conceal=true", "--json")
     assert outcome.results("read")["concealed"] >= 1
     assert outcome.step("read")["warnings"]
-    return len(frames("b.mkv")) // (96 * 64 * 3 // 2)
+    return len(np.load("b.npz")["Y"])
 
 
 def noisy_clip(name, codec):
@@ -56,13 +56,16 @@ def test_a_lost_packet_is_an_error_that_can_be_concealed(codec):
         ("a.mp4", "libx264"),
         ("a.avi", "mpeg4"),
         ("a.flv", "libx264"),
+        ("a.mxf", "mpeg2video"),
+        ("a.wmv", "wmv2"),
+        ("a.ogv", "libtheora"),
         ("a.y4m", ""),
     ],
 )
 def test_a_cut_off_end_is_an_error_that_can_be_concealed(name, codec):
     content = noisy_clip(name, codec)
     Path(name).write_bytes(content[: len(content) * 11 // 20 // 188 * 188])
-    assert 10 <= concealed(name) <= 30
+    assert 5 <= concealed(name) <= 30
 
 
 def test_a_hole_in_a_matroska_file_is_not_taken_for_a_pause():

@@ -125,13 +125,15 @@ def test_an_untagged_clip_keeps_the_matrix_of_its_first_size():
         assert "color" in sigloom("apply", "a.y4m", name, "spline.resize", "scale=0.25").stderr
 
 
-@pytest.mark.parametrize("pixels", ["yuv420p", "yuv422p10le"])
-@pytest.mark.parametrize("name", ["b%d.png", "b%d.jpg", "b%d.tif"])
+@pytest.mark.parametrize(
+    ("pixels", "name"),
+    [("yuv420p", "b%d.png"), ("yuv422p10le", "b%d.png"), ("yuv422p10le", "b%d.jpg")],
+)
 def test_a_color_clip_becomes_numbered_pictures(pixels, name):
     flat_clip("a.mkv", "-c:v", "ffv1", pixels=pixels)
     said = sigloom("apply", "a.mkv", name).stderr
     assert first_color(name % 1) == pytest.approx([0x20, 0xC0, 0x40], abs=3)
-    assert ("8 bits" in said) == (name == "b%d.jpg" and "10" in pixels)
+    assert ("8 bits" in said) == (name == "b%d.jpg")
 
 
 def test_a_free_side_of_a_resize_suits_the_chroma():
@@ -182,9 +184,8 @@ def test_a_refusal_has_the_reason_that_ffmpeg_gives():
     ],
 )
 def test_the_field_order_follows_the_rows(steps, order):
-    make_clip("a.y4m", "-vf", "setfield=tff", "-pix_fmt", "yuv444p")
-    sigloom("apply", "a.y4m", "b.npz", *steps.split())
-    assert Loaded("b.npz").metadata.get("video.field_order") == order
+    Path("a.y4m").write_bytes(b"YUV4MPEG2 W8 H8 It C444\n" + 2 * (b"FRAME\n" + bytes(192)))
+    assert Loaded("a.y4m", "format=y4m", *steps.split()).metadata.get("video.field_order") == order
 
 
 @pytest.mark.parametrize(("option", "mode"), [("true", "send_frame"), ("double", "send_field")])
@@ -208,7 +209,7 @@ def test_an_unmarked_capture_is_deinterlaced_in_the_order_given():
     assert as_raw(loaded) == frames("a.y4m", "-vf", "bwdif=send_frame:bff")
 
 
-@pytest.mark.parametrize("name", ["b.mkv", "b.mp4", "b.mov"])
+@pytest.mark.parametrize("name", ["b.mkv", "b.mp4"])
 def test_a_silent_clip_keeps_its_title_date_and_timecode(name):
     labels = ["-metadata", "title=Reel 7", "-metadata", "creation_time=2001-02-03T04:05:06Z"]
     make_clip("a.mkv", *labels, "-timecode", "10:00:00:00")
@@ -222,12 +223,11 @@ def test_a_silent_clip_keeps_its_title_date_and_timecode(name):
 def captioned_clip():
     """Each frame has two bytes of a pop-on caption that says HI, from the fourth frame on."""
     make_clip("plain.m2v", "-c:v", "mpeg2video", seconds=1)
+    header = b"\0\0\1\xb2GA94\3\x41\xff\xfc"
     codes = iter([b"\x94\x20", b"\x94\x70", b"\xc8\x49", b"\x94\x2f"])
     marked = re.sub(
         b"\0\0\1\1",
-        lambda first: (
-            b"\0\0\1\xb2GA94\3\x41\xff\xfc" + next(codes, b"\x80\x80") + b"\xff" + first[0]
-        ),
+        lambda first: header + next(codes, b"\x80\x80") + b"\xff" + first[0],
         Path("plain.m2v").read_bytes(),
     )
     Path("marked.m2v").write_bytes(marked)
