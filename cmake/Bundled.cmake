@@ -66,3 +66,26 @@ function(sigloom_bundled_plugin name)
   install(TARGETS ${name}_plugin LIBRARY DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
   install(FILES ${folder}/${name}.extensions DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
 endfunction()
+
+# sigloom_absent_formats(NAME TEXT): NAME.absent among the plugins. Each line has extensions, a
+# tab, and what the host says of a file that has one of them and that no plugin takes.
+function(sigloom_absent_formats name text)
+  set(file ${PROJECT_BINARY_DIR}/${SIGLOOM_PLUGIN_FOLDER}/${name}.absent)
+  file(CONFIGURE OUTPUT ${file} CONTENT "${text}" @ONLY)
+  install(FILES ${file} DESTINATION ${SIGLOOM_PLUGIN_FOLDER})
+endfunction()
+
+# sigloom_optional_plugin(NAME FOUND bool PACKAGE name ...): `sigloom_bundled_plugin` if its library
+# was found. Otherwise its extensions name the Debian package that is missing.
+function(sigloom_optional_plugin name)
+  cmake_parse_arguments(PARSE_ARGV 1 plugin "" "FOUND;PACKAGE" "LIBRARIES;EXTENSIONS")
+  if(plugin_FOUND AND NOT name IN_LIST SIGLOOM_WITHOUT)
+    file(REMOVE ${PROJECT_BINARY_DIR}/${SIGLOOM_PLUGIN_FOLDER}/${name}.absent)
+    sigloom_bundled_plugin(${name} LIBRARIES ${plugin_LIBRARIES} EXTENSIONS ${plugin_EXTENSIONS})
+    return()
+  endif()
+  message(STATUS "The plugin ${name} is left out; it needs ${plugin_PACKAGE}")
+  list(JOIN plugin_EXTENSIONS " " extensions)
+  sigloom_absent_formats(${name} "${extensions}\tneeds the plugin ${name}, which this build \
+lacks; install ${plugin_PACKAGE} and build Sigloom again\n")
+endfunction()

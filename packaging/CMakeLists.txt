@@ -37,6 +37,8 @@ set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
   "Denoises, resamples, compresses and reconstructs data, on all cores and in\nbounded memory.")
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS
+  "bitshuffle, hdf5-filter-plugin, hdf5-filter-plugin-blosc-serial, hdf5-filter-plugin-zfp-serial")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "cmake, g++, graphviz, openmpi-bin")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_STRIP_FILES ON)

@@ -11,3 +11,7 @@ foreach(list_file IN LISTS shared plugins)
     add_subdirectory(${folder})
   endif()
 endforeach()
+
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS formats/unread.absent)
+file(READ formats/unread.absent unread)
+sigloom_absent_formats(unread "${unread}")

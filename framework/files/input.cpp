@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "files/overrides.hpp"
 #include "files/sequence.hpp"
 #include "plugins/format_choice.hpp"
 #include "run/threads.hpp"
@@ -105,36 +106,6 @@ class ArrayInput final : public Input {
   HeldArray array_;
 };
 
-void rename_axes(Dataset& dataset, const Values& parameters) {
-  if (!parameters.has("axes")) return;
-  const std::string& names = parameters.text("axes");
-  const Dataset old = dataset;
-  if (!std::ranges::all_of(names, [](char name) { return name >= 'a' && name <= 'z'; })) {
-    refuse("axes", "'axes' takes one small letter for each axis, such as tyx, not ", quote(names));
-  }
-  for (Plane& plane : dataset.planes) {
-    if (std::ssize(names) != plane.box.rank) {
-      refuse("axes", "'axes' names ", names.size(), " axes, but the data is ",
-             plane.box.describe());
-    }
-    for (const char name : names) {
-      if (std::ranges::count(names, name) > 1) refuse("axes", "the axis ", name, " appears twice");
-    }
-    std::ranges::copy(names, plane.box.axes);
-  }
-  if (dataset.sliceable() != old.sliceable()) refuse("axes", "the planes have different axes");
-  const std::string_view before = old.planes[0].box.names();
-  for (const char* key : {"spacing.", "unit."}) {
-    for (const char name : before) dataset.metadata.erase(concat(key, name));
-    for (size_t i = 0; i < names.size(); ++i) {
-      const Value* value = old.metadata.find(concat(key, before[i]));
-      if (value != nullptr) dataset.metadata.set(concat(key, names[i]), *value);
-    }
-  }
-  if (old.planes[0].box.has('c') && !dataset.planes[0].box.has('c'))
-    dataset.metadata.erase("color");
-}
-
 /// Ops index every column of a table by the rows of the first.
 void require_equal_columns(const Dataset& dataset) {
   if (dataset.kind != "table") return;
@@ -163,7 +134,7 @@ std::unique_ptr<Input> open_array(const Call& call, const std::string& name) {
   if (!arrays.contains(name)) refuse("path", "the calling program gave no array ", quote(name));
   auto input = std::make_unique<ArrayInput>(arrays.at(name));
   require_equal_columns(input->dataset);
-  rename_axes(input->dataset, call.step().parameters);
+  apply_overrides(input->dataset, call.step().parameters);
   input->hold();
   return input;
 }
@@ -196,7 +167,7 @@ std::unique_ptr<Input> open_input(Call& call, Registry& registry) {
                                        : open_file(call, registry, path);
     require_equal_columns(input->dataset);
     warn_of_unnamed_colors(call, *input);
-    rename_axes(input->dataset, call.step().parameters);
+    apply_overrides(input->dataset, call.step().parameters);
     return input;
   } catch (const Error& error) {
     throw call.failure(error.what(), error.parameter());

@@ -1,6 +1,7 @@
 #include "files/output.hpp"
 
 #include <filesystem>
+#include <sigloom/world.hpp>
 #include <utility>
 
 #include "files/input.hpp"
@@ -129,8 +130,10 @@ class SequenceOutput final : public StagedOutput {
         frame_(given) {
     const char axis = given.planes[0].box.axes[0];
     for (Plane& plane : frame_.planes) plane.box.erase(axis);
+    if (is_space_axis(axis) && frame_.metadata.has(concat("spacing.", axis)))
+      anchor_grid(frame_.metadata);
     frame_.metadata.erase(concat("spacing.", axis)).erase(concat("unit.", axis));
-    if (axis == 't') frame_.metadata.erase("time");
+    if (axis == 't') frame_.metadata.erase("time").erase("origin.t");
     const std::unique_ptr<FileWriter> first = writer_for(name_.at(start_), frame_);
     dataset = given;
     for (size_t i = 0; i < given.planes.size(); ++i) {
@@ -148,7 +151,10 @@ class SequenceOutput final : public StagedOutput {
         const Index size = frame_.planes[k].box.count() * size_of(dataset.planes[k].type);
         planes.push_back(static_cast<char*>(data[k]) + i * size);
       }
-      const auto writer = writer_for(name_.at(start_ + span.begin + i), frame_);
+      Dataset frame = frame_;
+      const auto position = static_cast<double>(span.begin + i);
+      move_grid(frame.metadata, GridMap().along(dataset.planes[0].box.axes[0], 1, position));
+      const auto writer = writer_for(name_.at(start_ + span.begin + i), frame);
       Workspace workspace(call().context().buffers());
       writer->create(staging());
       writer->write({0, frame_.slice_count()}, planes, workspace);
@@ -233,7 +239,8 @@ std::unique_ptr<Output> prepare_output(Call& call, const Dataset& given, Registr
     const Values& parameters = call.step().parameters;
     const bool exact =
         call.context().settings().exact_arrays && parameters.text("path").starts_with(array_prefix);
-    const Dataset wanted = exact ? given : in_written_types(given, parameters);
+    Dataset wanted = exact ? given : in_written_types(given, parameters);
+    if (parameters.flag("strip")) wanted.metadata.erase("photo");
     std::unique_ptr<Output> output = choose_output(call, wanted, registry);
     for (size_t i = 0; i < wanted.planes.size(); ++i) {
       std::optional<Limits>& limits = output->limits.emplace_back();

@@ -14,6 +14,20 @@ constexpr Parameter path =
         .required();
 constexpr Parameter format = text("format", "A format's name or extension, if the path lacks it");
 constexpr Parameter axes = text("axes", "New names for the axes, outermost first, such as tyx");
+constexpr Parameter spacing =
+    number("spacing",
+           "The distance between samples, in place of the file's: for z, y and x, or "
+           "for each axis")
+        .list()
+        .above(0);
+constexpr Parameter unit =
+    text("unit", "The unit of the spacing, such as um or s: for z, y and x, or for each axis")
+        .list();
+constexpr Parameter labels =
+    choice("labels", "auto true false", "Whether the values name regions; auto asks the file")
+        .initial("auto");
+constexpr Parameter strip =
+    flag("strip", "Leave out EXIF and XMP: the date, camera, place and author");
 constexpr Parameter type =
     choice("type",
            "auto uint8 int8 uint16 int16 uint32 int32 uint64 int64 float32 float64 complex64 "
@@ -23,8 +37,10 @@ constexpr Parameter type =
 constexpr Parameter start =
     integer("start", "The number of a sequence's first file").initial("0").range(0, 1e12);
 
-constexpr std::array<const sigloom_parameter*, 3> read_parameters{&path, &format, &axes};
-constexpr std::array<const sigloom_parameter*, 4> write_parameters{&path, &format, &type, &start};
+constexpr std::array<const sigloom_parameter*, 6> read_parameters{&path,    &format, &axes,
+                                                                  &spacing, &unit,   &labels};
+constexpr std::array<const sigloom_parameter*, 5> write_parameters{&path, &format, &type, &start,
+                                                                   &strip};
 
 constexpr sigloom_op declare(const char* name, const char* help,
                              std::span<const sigloom_parameter* const> parameters, bool reads) {

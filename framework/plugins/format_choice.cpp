@@ -66,6 +66,8 @@ Formats writers_for(const CheckedStep& step, Registry& registry) {
   const std::string& path = step.parameters.text("path");
   Formats formats = named_formats(step, path, registry);
   if (formats.empty()) {
+    if (const std::string why = registry.explain_missing_format(path); !why.empty())
+      refuse_path(step, Status::wrong, concat("no format writes ", quote(path), ": it ", why));
     refuse_path(step, Status::wrong,
                 concat("no format writes ", quote(path), "; end the name with one of ",
                        list_extensions(able(registry.all_formats(), false))));
@@ -152,6 +154,14 @@ const sigloom_format& choose_reader(const CheckedStep& step, const std::string& 
   if (const auto* format = sniffing(named, SIGLOOM_SNIFF_CERTAIN)) return *format;
   if (const auto* format = sniffing(named, SIGLOOM_SNIFF_PLAUSIBLE)) return *format;
   if (step.parameters.has("format")) return *named[0];
+  if (const std::string why = named.empty() ? registry.explain_missing_format(path) : "";
+      !why.empty()) {
+    refuse_path(step, Status::failed, concat(quote(path), " ", why));
+  }
+  if (head.empty()) {
+    const Formats folders = able(registry.formats_for_folders(), true);
+    if (const auto* format = sniffing(folders, SIGLOOM_SNIFF_CERTAIN)) return *format;
+  }
   const Formats all = able(registry.all_formats(), true);
   if (const auto* format = sniffing(all, SIGLOOM_SNIFF_CERTAIN)) return *format;
   // The format that the name promises says best what is wrong with the content.

@@ -67,6 +67,7 @@ Registry::Registry(const std::vector<fs::path>& folders) {
   for (const fs::path& folder : folders) {
     std::error_code ignored;
     for (const fs::directory_entry& file : fs::directory_iterator(folder, ignored)) {
+      if (file.path().extension() == ".absent") absent_lists_.push_back(file.path());
       if (file.path().extension() != ".so") continue;
       std::vector<fs::path>& files = entries_[file.path().stem().string()].files;
       const auto same = [&](const fs::path& other) { return fs::equivalent(other, file, ignored); };
@@ -157,6 +158,23 @@ std::vector<const sigloom_format*> Registry::formats_for(const std::string& path
   std::erase_if(formats, [&](const sigloom_format* format) { return match(format) == 0; });
   std::ranges::stable_sort(formats, std::greater(), match);
   return formats;
+}
+
+std::vector<const sigloom_format*> Registry::formats_for_folders() {
+  return formats_of([](const std::string&, const std::string& extensions) {
+    return extensions.find('/') != std::string::npos;
+  });
+}
+
+std::string Registry::explain_missing_format(const std::string& path) const {
+  for (const fs::path& list : absent_lists_) {
+    std::ifstream file(list);
+    for (std::string endings, words;
+         std::getline(file, endings, '\t') && std::getline(file, words);) {
+      if (!matching_extension(path, endings).empty()) return words;
+    }
+  }
+  return {};
 }
 
 const sigloom_format* Registry::find_format(const std::string& name) {

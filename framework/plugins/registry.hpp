@@ -36,6 +36,10 @@ class Registry {
   const sigloom_plugin* plugin_of(const std::string& name);
   /// The formats for the ending of `path`. Plugins that list other endings stay unloaded.
   std::vector<const sigloom_format*> formats_for(const std::string& path);
+  /// The formats whose plugins list "/" among their endings, as they may read a folder of any name.
+  std::vector<const sigloom_format*> formats_for_folders();
+  /// What a NAME.absent file among the plugins says of the ending of `path`; empty if none does.
+  std::string explain_missing_format(const std::string& path) const;
   const sigloom_format* find_format(const std::string& name);
 
   /// These load every plugin; one that fails costs a warning.
@@ -67,6 +71,7 @@ class Registry {
 
   std::recursive_mutex mutex_;
   std::map<std::string, Entry> entries_;
+  std::vector<std::filesystem::path> absent_lists_;
   std::vector<std::string> warnings_;
 };
 

@@ -100,7 +100,8 @@ Json to_json(const Report& report) {
     item["outputs"] = Json::object();
     for (auto [port, dataset] : step.outputs) {
       // These grow with the data, and would drown the rest.
-      dataset.metadata.erase("time.stamps").erase("color.icc");
+      dataset.metadata.erase("time.stamps").erase("color.icc").erase("color.channel");
+      dataset.metadata.erase("photo").erase("slice").erase("imagej.info");
       item["outputs"][port] = to_json(dataset);
     }
   }

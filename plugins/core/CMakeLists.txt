@@ -1,1 +1,1 @@
-sigloom_bundled_plugin(core)
+sigloom_bundled_plugin(core LIBRARIES common_grid)

@@ -268,6 +268,8 @@ void plan_color(Plan& plan) {
   }
   Values& metadata = plan.output().metadata = tags;
   metadata.erase("color.alpha")
+      .erase("color.channel")
+      .erase("color.separate")
       .erase("color.range")
       .erase("color.matrix")
       .set("color.model", target);

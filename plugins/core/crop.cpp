@@ -1,6 +1,5 @@
 // crop and pad: a window on the data that may reach beyond its edge.
-#include <sigloom/geometry.hpp>
-
+#include "common/grid/grid.hpp"
 #include "core/fields.hpp"
 #include "core/ops.hpp"
 #include "core/shared.hpp"
@@ -64,7 +63,7 @@ void take_window(Plan& plan, const Box& window, const char* parameter, Border bo
   }
   for (const char axis : window.names()) {
     if (window.begin(axis) == 0 && window.size(axis) == whole.size(axis)) continue;
-    keep_samples(output.metadata, axis, window.begin(axis), window.size(axis));
+    grid::keep(output.metadata, axis, window.begin(axis), window.size(axis));
     follow_fields(plan, axis, window.begin(axis), 1);
     if (axis == 't' && !output.metadata.has("time.stamps"))
       output.metadata.erase("local.video.span");

@@ -1,7 +1,8 @@
 // transpose and stack.
 #include <algorithm>
-#include <sigloom/geometry.hpp>
 
+#include "common/grid/channels.hpp"
+#include "common/grid/grid.hpp"
 #include "core/fields.hpp"
 #include "core/ops.hpp"
 #include "core/shared.hpp"
@@ -53,26 +54,35 @@ Values renamed(const Values& old, const Permutation& permutation,
   return result;
 }
 
-Values transposed_metadata(const Values& old, const Permutation& permutation, const Box& box) {
-  Values moved = old;
-  GridMap map;
+Values transposed_metadata(Values metadata, const Permutation& permutation, const Box& box) {
+  const Values old = metadata;
+  for (const char name : permutation.flipped) {
+    const char source = permutation.source(name);
+    if (source == 't') metadata.erase("origin.t");
+    const Index last = box.size(source) - 1;
+    grid::move(metadata, GridMap().along(source, -1, static_cast<double>(last)));
+    const grid::Source reversed = [last](Index i) { return last - i; };
+    grid::pick_slice_labels(metadata, source, last + 1, reversed);
+    if (source != 'c') continue;
+    grid::copy_channels(old, reversed, metadata.erase("color.channel"), 0, last + 1);
+  }
+  if (permutation.order != permutation.names) anchor_grid(metadata);
+  rename_axes(metadata, permutation.order, permutation.names);
   for (const char name : permutation.names) {
     const char source = permutation.source(name);
-    if ((name >= 'x') != (source >= 'x')) moved.erase("affine").erase("pixel_aspect");
+    if (is_space_axis(name) != is_space_axis(source))
+      metadata.erase("affine").erase("pixel_aspect");
     if (name == 't' && (source != 't' || permutation.flips('t'))) {
-      forget_timing(source != 't' ? moved.erase("time") : moved);
+      forget_timing(source != 't' ? metadata.erase("time") : metadata);
     }
-    if (name < 'x' || source < 'x') continue;
-    std::array<double, 4>& row = map.rows.at(source - 'x') = {};
-    row.at(name - 'x') = permutation.flips(name) ? -1 : 1;
-    row[3] = permutation.flips(name) ? static_cast<double>(box.size(source) - 1) : 0;
+    if (name != source && name != 'x' && name != 'y') metadata.erase("slice");
+    if (name == 'x' && source == 'y' && metadata.has("print.dpi") &&
+        !metadata.is_text("print.dpi")) {
+      const std::vector<double> dpi = metadata.numbers("print.dpi");
+      metadata.set("print.dpi", std::vector(dpi.rbegin(), dpi.rend()));
+    }
   }
-  Values result = renamed(moved, permutation, {"spacing.", "unit."});
-  move_grid(moved, map);
-  for (const auto& [key, value] : moved.entries()) {
-    if (key.starts_with("affine") || key == "pixel_aspect") result.set(key, value);
-  }
-  return result;
+  return metadata;
 }
 
 void plan_transpose(Plan& plan) {
@@ -90,6 +100,7 @@ void plan_transpose(Plan& plan) {
       fail("the planes have different axes; 'select' one");
     Plane& plane = output.planes[index];
     plane.metadata = renamed(plane.metadata, permutation, {"subsampling.", "siting."});
+    if (permutation.flips('c')) plane.metadata.erase("range.display");
     plane.box = Box();
     Task& task = plan.task().write(0, index);
     TaskInput& read = task.read(0, index, plane.type).require_finite(false);
@@ -191,7 +202,14 @@ void plan_stack(Plan& plan) {
   }
   for (size_t index = 0; index < output.planes.size(); ++index) stack_plane(plan, index, axis[0]);
   if (axis == "t") forget_timing(output.metadata);
-  if (axis == "c") output.metadata.erase("color");
+  if (axis != "c") return;
+  output.metadata.erase("color");
+  Index first = 0;
+  for (size_t port = 0; port < plan.input_count(); ++port) {
+    const Index count = plan.input(port).planes[0].box.size('c');
+    grid::copy_channels(plan.input(port).metadata, std::identity(), output.metadata, first, count);
+    first += count;
+  }
 }
 
 }  // namespace

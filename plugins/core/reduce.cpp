@@ -1,8 +1,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <sigloom/geometry.hpp>
 
+#include "common/grid/grid.hpp"
+#include "common/grid/labels.hpp"
 #include "core/ops.hpp"
 #include "core/shared.hpp"
 
@@ -69,8 +70,13 @@ void plan_reduce(Plan& plan) {
         [axis, reducer]<class Real>(const Tile& tile) { reduce_tile<Real>(tile, axis, reducer); });
   });
   Values& metadata = plan.output().metadata;
+  // The result lies in the middle of what it collapses.
+  grid::move(metadata, GridMap().along(axis, 1, static_cast<double>(first.size(axis) - 1) / 2));
   metadata.erase(concat("spacing.", axis)).erase(concat("unit.", axis));
-  if (axis == 't') metadata.erase("time").erase("local.video");
+  if (!plan.is("method", "minimum") && !plan.is("method", "maximum")) {
+    grid::warn_of_filtered_labels(plan);
+  }
+  if (axis == 't') metadata.erase("origin.t").erase("time").erase("local.video");
   if (axis == 'c') metadata.erase("color");
 }
 

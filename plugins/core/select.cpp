@@ -1,7 +1,8 @@
 #include <algorithm>
 #include <memory>
-#include <sigloom/geometry.hpp>
 
+#include "common/grid/channels.hpp"
+#include "common/grid/grid.hpp"
 #include "core/fields.hpp"
 #include "core/ops.hpp"
 #include "core/shared.hpp"
@@ -73,7 +74,7 @@ void describe_planes(Dataset& output, const Dataset& input) {
     GridMap map;
     for (const char axis : {'y', 'x'})
       map.along(axis, siting(first, axis).scale, siting(first, axis).offset);
-    move_grid(output.metadata, map);
+    grid::move(output.metadata, map);
     first.metadata.erase("subsampling").erase("siting");
   }
   if (input.metadata.is("color.model", "ycbcr") && output.find("Cr") < 0) {
@@ -82,13 +83,15 @@ void describe_planes(Dataset& output, const Dataset& input) {
   if (output.planes.size() == 1 && output.kind == "array" && first.name != "Y") first.name = "data";
 }
 
-void describe_picks(Values& metadata, char axis, const Picks& picks, Index length) {
+void describe_picks(Dataset& output, char axis, const Picks& picks, Index length) {
+  Values& metadata = output.metadata;
+  const grid::Source source = [&picks](Index i) { return picks.at(i); };
   if (picks.list.empty() && picks.step != 0) {
-    keep_samples(metadata, axis, picks.first, picks.count, picks.step);
-  } else if (axis == 't') {
-    metadata.erase("time.stamps");
+    grid::keep(metadata, axis, picks.first, picks.count, picks.step);
   } else {
-    forget_grid(metadata, {&axis, 1});
+    grid::pick_slice_labels(metadata, axis, picks.count, source);
+    if (axis == 't') metadata.erase("time.stamps").erase("origin.t");
+    if (axis != 't') forget_grid(metadata, {&axis, 1});
   }
   const bool same = picks.list.empty() && picks.first == 0 && picks.step == 1;
   // Without their stamps, the frames no longer have a place in the source's sound.
@@ -96,7 +99,15 @@ void describe_picks(Values& metadata, char axis, const Picks& picks, Index lengt
     metadata.erase("local.video.span");
   if (axis != 'c' || (same && picks.count == length)) return;
   const bool drops_alpha = same && picks.count == length - 1 && metadata.flag("color.alpha");
+  const Values old = metadata;
   metadata.erase(drops_alpha ? "color.alpha" : "color");
+  grid::copy_channels(old, source, metadata, 0, picks.count);
+  Plane& plane = output.planes[0];
+  const std::vector<double> windows = grid::display_windows(plane);
+  if (windows.empty()) return;
+  std::vector<double> kept;
+  for (Index i = 0; i < 2 * picks.count; ++i) kept.push_back(windows[2 * source(i / 2) + i % 2]);
+  plane.metadata.set("range.display", kept);
 }
 
 void pick(Task& task, char axis, const std::shared_ptr<const Picks>& picks) {
@@ -137,7 +148,7 @@ void plan_select(Plan& plan) {
       fail("the planes differ in length along ", axis, "; choose one with 'plane', or use 'crop'");
     }
     const auto picks = std::make_shared<const Picks>(picks_of(plan, axis, box.size(axis)));
-    if (index == planes[0]) describe_picks(output.metadata, axis, *picks, box.size(axis));
+    if (index == planes[0]) describe_picks(output, axis, *picks, box.size(axis));
     if (index == planes[0])
       follow_fields(plan, axis, picks->first, picks->list.empty() ? picks->step : 0);
     box.resize(axis, picks->count);

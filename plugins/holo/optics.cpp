@@ -1,5 +1,7 @@
 #include "holo/optics.hpp"
 
+#include <sigloom/units.hpp>
+
 #include "holo/validity.hpp"
 
 namespace sigloom::holo {
@@ -21,13 +23,8 @@ void refuse_missing_unit(const Values& parameters, const char* name, double limi
 }
 
 double recorded_pitch(const Plan& plan, char axis) {
-  const Values& metadata = plan.input().metadata;
-  const double spacing = metadata.number(concat("spacing.", axis), 0);
-  const std::string unit = metadata.text(concat("unit.", axis), "");
-  for (const auto& [name, per_metre] :
-       {std::pair("m", 1.0), {"mm", 1e3}, {"um", 1e6}, {"nm", 1e9}}) {
-    if (unit == name && spacing > 0 && std::isfinite(spacing)) return spacing / per_metre;
-  }
+  const double spacing = spacing_in(plan.input().metadata, axis, "m");
+  if (spacing > 0 && std::isfinite(spacing)) return spacing;
   refuse("pitch", "the input does not carry its pixel pitch; give it, as in pitch=6.8um");
 }
 

@@ -4,6 +4,7 @@
 #include <memory>
 #include <numbers>
 
+#include "common/grid/labels.hpp"
 #include "common/noise/sigma.hpp"
 #include "lpa/correlate.hpp"
 #include "lpa/maps.hpp"
@@ -38,6 +39,7 @@ Adaptation smoothing_adaptation(const Plan& plan, const Frame& frame, const Desi
 }
 
 void plan_filter(Plan& plan) {
+  grid::warn_of_filtered_labels(plan);
   const bool adaptive = plan.has("scales");
   if (!adaptive && (plan.wants(1) || plan.wants(2) || plan.wants(3)))
     refuse("scales", "the maps show a choice among 'scales', which are not given");

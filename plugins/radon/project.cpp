@@ -1,5 +1,6 @@
 #include <sigloom/fft.hpp>
 #include <sigloom/geometry.hpp>
+#include <sigloom/units.hpp>
 
 #include "common/resample/interpolator.hpp"
 #include "radon/exact/grid.hpp"
@@ -130,7 +131,9 @@ void plan_project(Plan& plan) {
   require_on_detector(projector.center, width);
   const Values& metadata = plan.input().metadata;
   const double across = metadata.number("spacing.x", 1);
-  if (std::abs(metadata.number("spacing.y", across) - across) > 1e-3 * across) {
+  const double down =
+      in_unit(metadata.number("spacing.y", across), unit_of(metadata, 'y'), unit_of(metadata, 'x'));
+  if (std::abs(down - across) > 1e-3 * across) {
     plan.host().warn("the pixels are not square, but are projected as if they were; resize first");
   }
   if (projector.degrees.empty()) {

@@ -1,5 +1,7 @@
 #include "spline/kernel.hpp"
 
+#include "common/grid/labels.hpp"
+
 namespace sigloom::spline {
 namespace {
 
@@ -152,10 +154,21 @@ Basis basis_of(const Values& parameters) {
   return named_basis(parameters.text("kernel"));
 }
 
+Basis resampling_basis(const Plan& plan) {
+  const bool nearest = plan.is("kernel", "nearest") && !plan.has("coefficients");
+  if (nearest || !grid::holds_labels(plan.input().metadata)) return basis_of(plan);
+  if (plan.is("kernel", "opt5") && !plan.has("coefficients")) {
+    plan.host().warn(
+        "the data holds labels, so the kernel is nearest; `read labels=false` interpolates");
+    return named_basis("nearest");
+  }
+  plan.host().warn("the data holds labels, and this kernel makes new ones; use kernel=nearest");
+  return basis_of(plan);
+}
+
 void check_kernel(const Values& parameters) { basis_of(parameters); }
 
-resample::Model model_of(const Values& parameters) {
-  const Basis basis = basis_of(parameters);
+resample::Model model_of(const Values& parameters, const Basis& basis) {
   const Border border = parameters.is("border", "symmetric")  ? Border::symmetric
                         : parameters.is("border", "periodic") ? Border::periodic
                         : parameters.is("border", "edge")     ? Border::edge

@@ -45,7 +45,7 @@ void plan_separable(Plan& plan, const Mapping& mapping, const Basis* projecting)
 }
 
 void plan_resize(Plan& plan) {
-  const Basis basis = basis_of(plan);
+  const Basis basis = resampling_basis(plan);
   const bool projects =
       plan.is("method", "project") || (plan.is("method", "auto") && basis.degree() > 0);
   plan_separable(plan, resize_of(plan), projects ? &basis : nullptr);
@@ -79,7 +79,7 @@ void differentiate_tile(const Tile& tile, const std::vector<LineFilter>& slopes)
 }
 
 void plan_gradient(Plan& plan) {
-  const Model model = model_of(plan);
+  const Model model = model_of(plan, basis_of(plan));
   const Box& first = plan.input().planes.at(0).box;
   const Mapping still(first, chosen_axes(plan, "axes", first));
   each_mapped_plane(plan, still, [&](Task& task, size_t index, const Mapping& local) {

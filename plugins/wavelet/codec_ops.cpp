@@ -95,9 +95,19 @@ void report_coding(Plan& plan, const Coding& coding, Index header) {
   });
 }
 
+/// The header counts against the rate, so what only annotates the picture stays out.
+Dataset without_notes(Dataset picture) {
+  for (const char* key : {"photo", "print", "slice", "imagej", "color.channel", "color.separate",
+                          "hdf5.name", "hdf5.attribute", "hdf5.form", "affine.index"}) {
+    picture.metadata.erase(key);
+  }
+  for (Plane& plane : picture.planes) plane.metadata.erase("range.display");
+  return picture;
+}
+
 void plan_encode(Plan& plan) {
   const Dataset& picture = plan.input();
-  const std::string header = write_header(picture);
+  const std::string header = write_header(without_notes(picture));
   const double total = total_bytes(plan, std::ssize(header));
   const Coding coding{.designs = designs_of(plan),
                       .levels = static_cast<int>(plan.integer("levels", 0)),

@@ -2,10 +2,12 @@
 
 import subprocess
 
+import mrcfile
 import numpy as np
 import tifffile
 
 from clips import ffmpeg
+from dicom_files import write_series
 from harness import DATA
 
 BUDGET_MIB = 256
@@ -121,3 +123,24 @@ def figure_large_volume(bench):
         if source.is_file():
             source.unlink()
         source = copy
+
+
+def figure_dicom(bench):
+    folder = bench.folder / "scan"
+    write_series(
+        folder, np.broadcast_to(textured((512, 512)).astype("uint16") * 8, (500, 512, 512))
+    )
+    for ending, zipped in [("nii", "n"), ("nii.gz", "y")]:
+        copy = bench.folder / f"head.{ending}"
+        ours = bench.sigloom("apply", folder, copy, output=copy).seconds
+        options = ["-z", zipped, "-1", "-b", "n", "-f", "head", "-o", bench.folder]
+        theirs = bench.command("dcm2niix", *options, folder, output=copy).seconds
+        bench.speedup(f"500 DICOM slices of 512² to .{ending}, against dcm2niix", ours, theirs, 1)
+
+
+def figure_large_mrc(bench):
+    source, copy = bench.folder / "a.mrc", bench.folder / "b.mrc"
+    with mrcfile.new_mmap(source, (1024, 1024, 1024), mrc_mode=2) as file:
+        file.data[::16] = textured((1024, 1024))
+    timing = bench.sigloom("apply", source, copy, *BUDGET, repeats=1)
+    record_peak(bench, "Copy a 4 GiB MRC", timing)

@@ -26,6 +26,25 @@ float from_half(std::uint16_t half) {
   return half >> 15 != 0 ? -value : value;
 }
 
+class DenseReader final : public Reader {
+ public:
+  DenseReader(std::unique_ptr<Source> source, Index offset, Encoding encoding)
+      : source_(std::move(source)), offset_(offset), encoding_(encoding) {}
+
+  Index read(const Slab& slab) override {
+    const Index count = slab.plane().region().count();
+    source_->read_at(offset_ + first_sample(slab) * encoding_.size, slab.plane().data,
+                     count * encoding_.size);
+    encoding_.decode(slab.plane().data, count);
+    return slab.count();
+  }
+
+ private:
+  std::unique_ptr<Source> source_;
+  Index offset_;
+  Encoding encoding_;
+};
+
 }  // namespace
 
 Box array_box(std::span<const Index> shape, std::string_view axes) {
@@ -126,6 +145,35 @@ void widen_halves(void* data, Index count) {
   }
 }
 
+Type scaled_type(Type stored) {
+  if (!is_integer(stored)) return stored;
+  return size_of(stored) > 2 ? Type::float64 : Type::float32;
+}
+
+/// Both parts of a complex sample are scaled alike. Blocks go from the end, since samples may grow.
+void scale_samples(const void* stored, Type type, double slope, double intercept,
+                   const AnyView& into) {
+  constexpr Index block = 1024;
+  std::array<double, block> values{};
+  const Type result = into.sample_type();
+  for (Index end = into.region().count() * (is_complex(type) ? 2 : 1); end > 0; end -= block) {
+    const Index first = std::max<Index>(end - block, 0);
+    const Index count = end - first;
+    with_type(is_complex(type) ? real_of(type) : type, [&]<class T>() {
+      if constexpr (std::is_arithmetic_v<T>) {
+        const T* const from = static_cast<const T*>(stored) + first;
+        for (Index i = 0; i < count; ++i) values[i] = slope * from[i] + intercept;
+      }
+    });
+    with_type(is_complex(result) ? real_of(result) : result, [&]<class T>() {
+      if constexpr (std::is_arithmetic_v<T>) {
+        T* const to = static_cast<T*>(into.data) + first;
+        for (Index i = 0; i < count; ++i) to[i] = static_cast<T>(values[i]);
+      }
+    });
+  }
+}
+
 Encoding Encoding::parse(std::string_view text) {
   const Index width = text.size() > 2 ? parse_integer(text.substr(2)).value_or(0) : 0;
   if (width > 0 && width < Index{1} << 31 && std::strchr("<>|=", text[0]) != nullptr) {
@@ -159,6 +207,11 @@ void Encoding::decode(void* data, Index count) const {
   const Index parts = kind == 'c' ? 2 : 1;
   if (big_endian) swap_bytes(data, count * parts, size / parts);
   if (kind == 'f' && size == 2) widen_halves(data, count);
+}
+
+std::unique_ptr<Reader> dense_reader(std::unique_ptr<Source> source, Index offset,
+                                     Encoding encoding) {
+  return std::make_unique<DenseReader>(std::move(source), offset, encoding);
 }
 
 Plane& single_array(Dataset& dataset, std::string_view format) {

@@ -8,6 +8,8 @@
 #include <string_view>
 #include <vector>
 
+#include "common/files/io.hpp"
+
 namespace sigloom::files {
 
 static_assert(std::endian::native == std::endian::little, "the formats assume little-endian");
@@ -42,6 +44,12 @@ void swap_samples(void* data, Index count, Type type);
 /// Turns the `count` half-precision numbers at the start of `data` into floats, in place.
 void widen_halves(void* data, Index count);
 
+/// The type that holds scaled samples without loss.
+Type scaled_type(Type stored);
+/// Sets the dense `into` to slope * stored + intercept. `stored` may be its own start.
+void scale_samples(const void* stored, Type type, double slope, double intercept,
+                   const AnyView& into);
+
 /// How a file holds a sample, in the terms of NumPy's type strings such as "<f4".
 struct Encoding {
   char kind = 'u';  // b i u f c, or S and U for fixed-width text
@@ -56,6 +64,10 @@ struct Encoding {
   /// Turns `count` stored numbers into `type()`, in place; `data` has room for the result.
   void decode(void* data, Index count) const;
 };
+
+/// Reads one plane whose samples follow one another from `offset` on.
+std::unique_ptr<Reader> dense_reader(std::unique_ptr<Source> source, Index offset,
+                                     Encoding encoding);
 
 /// The only plane, which holds numbers; otherwise refuses, naming what can hold the dataset.
 Plane& single_array(Dataset& dataset, std::string_view format);

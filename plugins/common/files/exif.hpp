@@ -1,29 +1,36 @@
-// The EXIF orientation of a picture. Whoever includes this links libexif.
+// A photograph's EXIF and XMP, and its orientation.
 #pragma once
 
-#include <libexif/exif-data.h>
-
-#include <memory>
+#include <sigloom/values.hpp>
 #include <sigloom/view.hpp>
 #include <string_view>
+
+#include "common/files/tags.hpp"
 
 namespace sigloom::files {
 
 /// What an EXIF block starts with in a JPEG file.
 constexpr std::string_view exif_mark{"Exif\0\0", 6};
 
-/// 1 to 8, as EXIF numbers them; 1 is upright. The block starts with `exif_mark`.
-inline int exif_orientation(std::string_view block) {
-  const std::unique_ptr<ExifData, void (*)(ExifData*)> exif(
-      exif_data_new_from_data(reinterpret_cast<const unsigned char*>(block.data()),
-                              static_cast<unsigned>(block.size())),
-      exif_data_unref);
-  const ExifEntry* const entry =
-      exif ? exif_content_get_entry(exif->ifd[EXIF_IFD_0], EXIF_TAG_ORIENTATION) : nullptr;
-  if (entry == nullptr || entry->format != EXIF_FORMAT_SHORT || entry->size < 2) return 1;
-  const int value = exif_get_short(entry->data, exif_data_get_byte_order(exif.get()));
-  return value >= 1 && value <= 8 ? value : 1;
-}
+/// The tags that stay true when the pixels change. A thumbnail would show what was cropped away.
+struct Exif {
+  std::vector<Tag> main;
+  std::vector<Tag> exposure;
+  std::vector<Tag> place;
+  /// 1 to 8, as EXIF numbers them; 1 is upright.
+  int orientation = 1;
+  /// Along the stored y and x; 0 if unknown.
+  std::array<double, 2> dpi{};
+};
+
+Exif read_exif(const TagReader& reader);
+/// With or without `exif_mark`. What is damaged is left out, as the picture does not need it.
+Exif parse_exif(std::string_view block);
+/// The directories of the exposure and the place, to be stored at `offset`. Points `exif.main` at
+/// them.
+std::string spell_subdirectories(Exif& exif, Index offset, bool big = false);
+/// Sets `photo.exif` and `photo.xmp`, for a picture that has been turned upright.
+void describe_photo(Values& metadata, Exif exif, std::string xmp);
 
 /// Whether rows and columns change places.
 constexpr bool is_turned(int orientation) { return orientation >= 5; }

@@ -37,6 +37,11 @@ std::string Source::text_at(Index offset, Index count) {
   return text;
 }
 
+void MemorySource::read_at(Index offset, void* into, Index count) {
+  require_bytes(offset + count, std::ssize(bytes_));
+  bytes_.copy(static_cast<char*>(into), count, offset);
+}
+
 InputFile::InputFile(const std::string& path)
     : descriptor_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
   if (descriptor_ < 0) fail_system("open");
@@ -100,6 +105,14 @@ void require_bytes(Index promised, Index available) {
   if (promised <= available) return;
   fail("the file is truncated or its header is damaged: it promises ", promised,
        " bytes but holds at most ", available);
+}
+
+std::string path_beside(const std::string& path, const std::string& name) {
+  if (name.starts_with('/') || ("/" + name + "/").find("/../") != std::string::npos) {
+    fail("the file refers to '", name, "', which lies outside its folder; put both in one folder");
+  }
+  const std::string folder = path.substr(0, path.rfind('/') + 1);
+  return (folder.empty() && name == "-" ? "./" : folder) + name;
 }
 
 bool has_suffix(std::string_view path, std::string_view suffix) {

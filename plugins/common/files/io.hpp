@@ -20,6 +20,16 @@ class Source {
   std::string text_at(Index offset, Index count);
 };
 
+/// Borrows its bytes.
+class MemorySource final : public Source {
+ public:
+  explicit MemorySource(std::string_view bytes) : bytes_(bytes) {}
+  void read_at(Index offset, void* into, Index count) override;
+
+ private:
+  std::string_view bytes_;
+};
+
 class InputFile final : public Source {
  public:
   /// "-" is standard input.
@@ -62,6 +72,9 @@ class OutputFile {
 
 /// Refuses a header that promises more bytes than there are.
 void require_bytes(Index promised, Index available);
+
+/// The path of `name`, which the file at `path` refers to. It must not lead out of that folder.
+std::string path_beside(const std::string& path, const std::string& name);
 
 /// Whether `path` ends with the lower-case `suffix`, in any letter case.
 bool has_suffix(std::string_view path, std::string_view suffix);

@@ -1,9 +1,42 @@
 #include "common/files/picture.hpp"
 
+#include <sigloom/array.hpp>
+
 #include "common/files/arrays.hpp"
+#include "common/files/exif.hpp"
 #include "common/files/text.hpp"
 
 namespace sigloom::files {
+namespace {
+
+class WholePicture final : public Reader {
+ public:
+  /// A pixel's bytes count as its channels, whatever the type.
+  WholePicture(const Picture& stored, int orientation, std::function<void(void*)> decode)
+      : stored_("yxc", {stored.height, stored.width, stored.channels * size_of(stored.type)}),
+        orientation_(orientation),
+        decode_(std::move(decode)) {}
+
+  Index read(const Slab& slab) override {
+    if (decode_) {
+      bytes_ = Array<std::uint8_t>(stored_);
+      decode_(bytes_.data);
+      decode_ = nullptr;
+    }
+    const View<std::uint8_t> shown = upright<std::uint8_t>(bytes_, orientation_);
+    const Box rows = Box(shown.box).set('y', slab.first(), slab.count());
+    copy_samples(shown, View<std::uint8_t>(static_cast<std::uint8_t*>(slab.plane().data), rows));
+    return slab.count();
+  }
+
+ private:
+  Box stored_;
+  int orientation_;
+  std::function<void(void*)> decode_;
+  Array<std::uint8_t> bytes_;
+};
+
+}  // namespace
 
 Picture picture_of(const Dataset& dataset, std::string_view format) {
   const Plane& plane = dataset.planes[0];
@@ -44,6 +77,12 @@ void describe_picture(Dataset& dataset, const Picture& picture, std::string_view
   if (alpha) dataset.metadata.set("color.alpha", 1);
 }
 
+std::unique_ptr<Reader> whole_picture(const File& file, const Picture& stored, int orientation,
+                                      std::function<void(void* into)> decode) {
+  file.host().reserve(stored.height * stored.row_bytes());
+  return std::make_unique<WholePicture>(stored, orientation, std::move(decode));
+}
+
 std::string profile_for(const Dataset& dataset, std::string_view model) {
   constexpr size_t header_size = 132;
   constexpr size_t space_offset = 16;
@@ -57,16 +96,30 @@ void describe_resolution(Values& metadata, double across, double down, std::stri
   if (!(across > 0 && down > 0)) return;
   if (across != down) metadata.set("pixel_aspect", down / across);
   constexpr double finest_print = 0.0254 / 1201;
-  if (unit_size(unit) == 0 || unit_size(unit) / across > finest_print) return;
+  if (unit_size(unit) == 0) return;
+  if (unit_size(unit) / across > finest_print) {
+    const double per_inch = unit_ratio("in", unit);
+    if (across * per_inch > 1)
+      metadata.set("print.dpi", std::vector{down * per_inch, across * per_inch});
+    return;
+  }
   const double micrometers = unit_size(unit) * 1e6;
   metadata.set("spacing.y", micrometers / down).set("unit.y", "um");
   metadata.set("spacing.x", micrometers / across).set("unit.x", "um");
 }
 
 double resolution(const Values& metadata, char axis, std::string_view unit) {
-  const double spacing = metadata.number(concat("spacing.", axis), 0) *
-                         unit_size(metadata.text(concat("unit.", axis), ""));
-  return spacing > 0 ? unit_size(unit) / spacing : 0;
+  if (const double spacing = spacing_in(metadata, axis, unit); spacing > 0) return 1 / spacing;
+  const Value* const dpi = metadata.find("print.dpi");
+  if (dpi == nullptr || dpi->numbers.size() != 2 || !(dpi->numbers[axis == 'x'] > 0)) return 0;
+  return dpi->numbers[axis == 'x'] * unit_ratio(unit, "in");
+}
+
+void warn_of_false_colors(const File& file, const Dataset& dataset) {
+  if (!dataset.metadata.flag("color.separate") || dataset.planes[0].box.size('c') == 1) return;
+  file.host().warn(
+      "the channels are separate measurements, but this format shows them as colors or alpha; "
+      ".tif keeps them apart");
 }
 
 }  // namespace sigloom::files

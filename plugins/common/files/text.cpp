@@ -28,31 +28,6 @@ void append_number(std::string& text, Number value) {
   text.append(digits.data(), std::to_chars(digits.data(), digits.data() + 32, value).ptr);
 }
 
-struct Unit {
-  std::string_view name;
-  std::string_view word;
-  double size;
-};
-
-constexpr std::array<Unit, 11> units{{{"m", "meter", 1},
-                                      {"cm", "centimeter", 1e-2},
-                                      {"mm", "millimeter", 1e-3},
-                                      {"um", "micrometer", 1e-6},
-                                      {"nm", "nanometer", 1e-9},
-                                      {"in", "inch", 0.0254},
-                                      {"h", "hour", 3600},
-                                      {"min", "minute", 60},
-                                      {"s", "second", 1},
-                                      {"ms", "millisecond", 1e-3},
-                                      {"us", "microsecond", 1e-6}}};
-
-const Unit* find_unit(std::string_view name) {
-  for (const Unit& unit : units) {
-    if (unit.name == name || unit.word == name) return &unit;
-  }
-  return nullptr;
-}
-
 }  // namespace
 
 std::string lower_case(std::string_view text) {
@@ -120,25 +95,6 @@ void append_sample(std::string& text, const AnyView& view, Index index) {
       fail("expected real numbers");
     }
   });
-}
-
-std::string short_unit(std::string_view name) {
-  for (const char* micron : {"micron", "microns", "\u00B5m", "\u03BCm", "\\u00B5m", "\xB5m"}) {
-    if (name == micron) return "um";
-  }
-  if (name == "\u00B5s") return "us";
-  if (name == "sec") return "s";
-  if (name == "msec") return "ms";
-  const Unit* const unit = find_unit(name);
-  return std::string(unit != nullptr ? unit->name : name);
-}
-
-std::string long_unit(std::string_view unit) {
-  return std::string(find_unit(unit) != nullptr ? find_unit(unit)->word : "");
-}
-
-double unit_size(std::string_view unit) {
-  return find_unit(unit) != nullptr ? find_unit(unit)->size : 0;
 }
 
 }  // namespace sigloom::files

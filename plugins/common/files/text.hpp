@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <sigloom/units.hpp>
 #include <sigloom/view.hpp>
 #include <string>
 #include <string_view>
@@ -26,11 +27,7 @@ std::string spell_number(double value);
 /// Appends sample `index` of a dense view of real numbers, in the fewest digits for its type.
 void append_sample(std::string& text, const AnyView& view, Index index);
 
-/// The name of a unit as docs/data.md has it ("um" for "micron"); other names pass unchanged.
-std::string short_unit(std::string_view name);
-/// The name that OME-NGFF has for a short unit; empty if there is none.
-std::string long_unit(std::string_view unit);
-/// A length in metres or a time in seconds; 0 for an unknown unit.
-double unit_size(std::string_view unit);
+using sigloom::short_unit;
+using sigloom::unit_size;
 
 }  // namespace sigloom::files

@@ -2,6 +2,8 @@
 
 #include <cmath>
 
+#include "common/grid/labels.hpp"
+
 namespace sigloom::noise {
 namespace {
 
@@ -26,6 +28,7 @@ bool starts_with_positions(const Plan& plan) {
 }  // namespace
 
 void each_signal(Plan& plan, const std::function<void(Task&, size_t)>& body) {
+  grid::warn_of_filtered_labels(plan);
   constexpr std::array<size_t, 3> side_ports{1, 2, 3};
   const bool alone =
       std::ranges::none_of(side_ports, [&plan](size_t port) { return plan.wants(port); });

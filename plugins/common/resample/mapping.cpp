@@ -2,7 +2,8 @@
 
 #include <cmath>
 #include <numeric>
-#include <sigloom/geometry.hpp>
+
+#include "common/grid/grid.hpp"
 
 namespace sigloom::resample {
 namespace {
@@ -158,7 +159,10 @@ void Mapping::update(Values& metadata) const {
     const bool is_time = axes[row] == 't' || metadata.is(concat("unit.", axes[row]), "s");
     if (is_time && size[row] != source_size[row])
       stretch_time(metadata, source_size[row], size[row]);
+    const bool still = matrix[row] == identity_matrix[row] && offset[row] == 0;
+    if (!still && (axes[row] == 't' || axes[row] == 'z')) metadata.erase("slice");
     if (axes[row] == 't' && metadata.has("spacing.t")) {
+      grid::move_start(metadata, offset[row]);
       metadata.set("spacing.t", metadata.number("spacing.t") * std::abs(matrix[row][row]));
     }
     if (!is_spatial(axes[row])) continue;
@@ -168,7 +172,7 @@ void Mapping::update(Values& metadata) const {
       if (is_spatial(axes[k])) entries[axes[k] - 'x'] = matrix[row][k];
     }
   }
-  move_grid(metadata, map);
+  grid::move(metadata, map);
 }
 
 template <class Real>

@@ -2,6 +2,9 @@
 
 #include <cmath>
 #include <numbers>
+#include <sigloom/units.hpp>
+
+#include "common/grid/labels.hpp"
 
 namespace sigloom::resample {
 namespace {
@@ -17,13 +20,11 @@ std::pair<double, double> cosine_and_sine(double degrees) {
 
 /// The distance between columns over that between rows.
 double aspect_of(const Values& metadata, const std::string& axes) {
-  const std::string row = concat("spacing.", axes[0]);
-  const std::string column = concat("spacing.", axes[1]);
   double aspect = axes == "yx" ? metadata.number("pixel_aspect", 1) : 1;
-  if (metadata.has(row) && metadata.has(column) &&
-      metadata.text(concat("unit.", axes[0]), "") == metadata.text(concat("unit.", axes[1]), "")) {
-    aspect = std::abs(metadata.number(column) / metadata.number(row));
-  }
+  const std::string unit = unit_of(metadata, axes[1]);
+  const double row = spacing_in(metadata, axes[0], unit);
+  const double column = spacing_in(metadata, axes[1], unit);
+  if (row != 0 && column != 0) aspect = std::abs(column / row);
   return std::isnormal(aspect) && std::abs(aspect - 1) > 1e-6 ? aspect : 1;
 }
 
@@ -58,13 +59,40 @@ void warn_of_mixed_fields(const Plan& plan, const Mapping& mapping) {
       "deinterlace=true` (for a Y4M file, add `format=video`)");
 }
 
+/// The spline ops choose their own kernel for labels.
+void warn_of_interpolated_labels(const Plan& plan, const Mapping& mapping) {
+  if (!grid::holds_labels(plan.input().metadata) || plan.has("kernel")) return;
+  if (mapping.hits_samples() && !plan.has_input(1)) return;
+  plan.host().warn(
+      "the data holds labels, and interpolating them makes labels that were not there; use a "
+      "spline op, which takes the nearest");
+}
+
+/// One distance, which is in the unit of the innermost axis, in the unit of each axis.
+Vector common_spacing(const Plan& plan, const std::string& axes) {
+  const Values& metadata = plan.input().metadata;
+  const std::string unit = unit_of(metadata, axes.back());
+  double spacing = plan.number("spacing", HUGE_VAL);
+  for (const char axis : axes) {
+    const std::string own = unit_of(metadata, axis);
+    if (unit_size(own) > 0 && unit_size(unit) > 0 && unit_ratio(own, unit) == 0) {
+      refuse("spacing", "the spacing is in ", own, " along ", axis, " but in ", unit, " along ",
+             axes.back(), "; give one value for each, or choose `axes`");
+    }
+    if (plan.is_text("spacing"))
+      spacing = std::min(spacing, in_unit(file_spacing(plan, axis), own, unit));
+  }
+  Vector result{};
+  for (size_t i = 0; i < axes.size(); ++i)
+    result[i] = in_unit(spacing, unit, unit_of(metadata, axes[i]));
+  return result;
+}
+
 /// Output samples for each input sample; 0 where it is to follow the other axes.
 Vector resize_factors(const Plan& plan, std::string_view key, const Mapping& mapping) {
   Vector given{};
-  if (plan.is_text(key)) {
-    double finest = file_spacing(plan, mapping.axes[0]);
-    for (const char axis : mapping.axes) finest = std::min(finest, file_spacing(plan, axis));
-    given.fill(finest);
+  if (key == "spacing" && (plan.is_text(key) || plan.numbers(key).size() == 1)) {
+    given = common_spacing(plan, mapping.axes);
   } else if (plan.numbers(key).size() == 1) {
     given.fill(plan.number(key));
   } else {
@@ -162,8 +190,8 @@ Parameters resize_parameters() {
   return {number("scale", "The factor, for all axes or for each").list().above(0),
           integer("size", "The new lengths; a 0 keeps the proportions").list().at_least(0),
           number("spacing",
-                 "The new distance between samples, in the file's unit; auto takes its "
-                 "finest for all axes")
+                 "The new distance between samples: one, in the unit of x, or a list in each "
+                 "axis's own unit; auto takes the finest for all axes")
               .list()
               .words("auto")
               .above(0),
@@ -211,7 +239,8 @@ double unit_step_of(const Plan& plan, char axis) {
     const std::vector<double>& rate = metadata.numbers("time.rate");
     if (rate.size() == 2 && rate[0] > 0) return rate[1] / rate[0];
   }
-  return file_spacing(plan, axis);
+  // Slopes along several axes compare only in one unit.
+  return in_unit(file_spacing(plan, axis), unit_of(metadata, axis), unit_of(metadata, 'x'));
 }
 
 void each_mapped_plane(Plan& plan, const Mapping& mapping, const PlaneBody& body) {
@@ -221,6 +250,7 @@ void each_mapped_plane(Plan& plan, const Mapping& mapping, const PlaneBody& body
     }
   }
   warn_of_mixed_fields(plan, mapping);
+  warn_of_interpolated_labels(plan, mapping);
   plan.each_plane([&](Task& task, size_t plane) {
     const Mapping local = mapping.on_plane(plan.input().planes[plane]);
     for (size_t i = 0; i < local.rank(); ++i) {

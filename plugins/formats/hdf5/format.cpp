@@ -22,7 +22,7 @@ Format format() {
       .flags = SIGLOOM_FORMAT_OPEN_LENGTH,
       .read_options = {text("dataset",
                             "The path of the array to read. Without it: all that Sigloom wrote, "
-                            "or exchange/data, or the only array")},
+                            "or exchange/data, or NeXus's signal, or the only array")},
       .write_options = {text("dataset", "The path of the array, for data of one plane"),
                         choice("compression", "none deflate", "Both are lossless").initial("none")},
       .sniff = sniff,

@@ -1,10 +1,39 @@
 #include "formats/hdf5/library.hpp"
 
+extern "C" {
+#include <lzf.h>
+}
+
 namespace sigloom::hdf5 {
+namespace {
+
+/// h5py's filter, for reading. Debian's plugin for it does not load. Its third value, if there is
+/// one, is the size of a chunk.
+size_t undo_lzf(unsigned flags, size_t value_count, const unsigned* values, size_t size,
+                size_t* room, void** buffer) {
+  if ((flags & H5Z_FLAG_REVERSE) == 0) return 0;
+  // LZF shrinks by at most 88 to 1.
+  const size_t most = std::min<size_t>(90 * size, UINT32_MAX);
+  const size_t length = value_count > 2 && values[2] > 0 ? std::min<size_t>(values[2], most) : most;
+  void* const plain = H5allocate_memory(length, false);
+  const size_t made = plain != nullptr ? lzf_decompress(*buffer, size, plain, length) : 0;
+  H5free_memory(made == 0 ? plain : std::exchange(*buffer, plain));
+  if (made > 0) *room = length;
+  return made;
+}
+
+constexpr H5Z_class2_t lzf_filter{H5Z_CLASS_T_VERS, 32000, 0, 1, "lzf", nullptr, nullptr, undo_lzf};
+
+bool is_list_of_bytes(hid_t stored) {
+  return H5Tget_class(stored) == H5T_VLEN && H5Tget_size(Id(H5Tget_super(stored))) == 1;
+}
+
+}  // namespace
 
 void enter() {
   // After a failed close, as on a full disk, the library's own clean-up at exit would crash.
   [[maybe_unused]] static const herr_t once = H5dont_atexit();
+  [[maybe_unused]] static const herr_t registered = H5Zregister(&lzf_filter);
   H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
@@ -73,6 +102,60 @@ Id select(hid_t array, const Box& region) {
   check(H5Sselect_hyperslab(space, H5S_SELECT_SET, start.data(), nullptr, lengths_of(region).data(),
                             nullptr));
   return space;
+}
+
+Type type_of_stored(hid_t stored) {
+  const size_t bits = 8 * H5Tget_size(stored);
+  switch (H5Tget_class(stored)) {
+    case H5T_INTEGER:
+      return type_named(concat(H5Tget_sign(stored) == H5T_SGN_NONE ? "uint" : "int", bits));
+    case H5T_ENUM:
+      return bits == 8 && H5Tget_nmembers(stored) == 2 ? Type::uint8
+                                                       : type_of_stored(Id(H5Tget_super(stored)));
+    case H5T_FLOAT: return bits > 32 ? Type::float64 : Type::float32;
+    case H5T_STRING: return Type::bytes;
+    case H5T_VLEN: return is_list_of_bytes(stored) ? Type::bytes : Type::none;
+    case H5T_COMPOUND: {
+      const bool pair = H5Tget_nmembers(stored) == 2 && H5Tget_member_index(stored, "r") >= 0 &&
+                        H5Tget_member_index(stored, "i") >= 0;
+      return pair ? (bits > 64 ? Type::complex128 : Type::complex64) : Type::none;
+    }
+    default: return Type::none;
+  }
+}
+
+std::vector<Index> shape_of(hid_t space) {
+  if (H5Sget_simple_extent_type(space) == H5S_NULL) return {0};
+  std::vector<hsize_t> shape(check(H5Sget_simple_extent_ndims(space)));
+  check(H5Sget_simple_extent_dims(space, shape.data(), nullptr));
+  return {shape.begin(), shape.end()};
+}
+
+std::vector<std::string> read_texts(hid_t stored, Index count, const ReadInto& read) {
+  std::vector<std::string> texts;
+  if (is_list_of_bytes(stored)) {
+    std::vector<hvl_t> lists(count);
+    check(read(memory_type(Type::bytes), lists.data()));
+    for (const hvl_t& list : lists) {
+      texts.emplace_back(static_cast<char*>(list.p), static_cast<char*>(list.p) + list.len);
+      H5free_memory(list.p);
+    }
+  } else if (H5Tis_variable_str(stored) > 0) {
+    std::vector<char*> strings(count);
+    check(
+        read(Id(H5Tget_native_type(stored, H5T_DIR_DEFAULT)), static_cast<void*>(strings.data())));
+    for (char* const string : strings) {
+      texts.emplace_back(string != nullptr ? string : "");
+      H5free_memory(string);
+    }
+  } else {
+    const size_t width = H5Tget_size(stored);
+    std::string joined(count * width, '\0');
+    check(read(stored, joined.data()));
+    for (Index i = 0; i < count; ++i)
+      texts.emplace_back(&joined[i * width], strnlen(&joined[i * width], width));
+  }
+  return texts;
 }
 
 }  // namespace sigloom::hdf5

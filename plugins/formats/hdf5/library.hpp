@@ -3,6 +3,9 @@
 
 #include <hdf5.h>
 
+#include <functional>
+#include <optional>
+#include <sigloom/values.hpp>
 #include <sigloom/view.hpp>
 #include <string>
 #include <utility>
@@ -51,5 +54,14 @@ Id make_space(const std::vector<hsize_t>& shape, const hsize_t* largest = nullpt
 std::vector<hsize_t> lengths_of(const Box& box);
 /// The array's space, with `region` selected.
 Id select(hid_t array, const Box& region);
+
+/// `Type::none` if there is none. Booleans are enumerations.
+Type type_of_stored(hid_t stored);
+std::vector<Index> shape_of(hid_t space);
+using ReadInto = std::function<hid_t(hid_t memory_type, void* into)>;
+/// Reads `count` strings or lists of bytes.
+std::vector<std::string> read_texts(hid_t stored, Index count, const ReadInto& read);
+/// Nothing unless the attribute is one text, or a few numbers.
+std::optional<Value> attribute(hid_t object, const char* name);
 
 }  // namespace sigloom::hdf5

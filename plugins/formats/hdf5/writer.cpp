@@ -1,7 +1,8 @@
 // Each plane is an array in the root group, and the root's attribute `sigloom` describes them.
 #include "common/files/description.hpp"
+#include "formats/hdf5/attributes.hpp"
+#include "formats/hdf5/conventions.hpp"
 #include "formats/hdf5/format.hpp"
-#include "formats/hdf5/library.hpp"
 
 namespace sigloom::hdf5 {
 namespace {
@@ -34,9 +35,19 @@ class Hdf5Writer final : public Writer {
  public:
   Hdf5Writer(const File& file, const Dataset& dataset)
       : dataset_(dataset), file_(create_file(file.stage())) {
-    dataset_.metadata.erase("hdf5.dataset");
-    if (file.has("dataset")) dataset_.metadata.set("hdf5.dataset", file.text("dataset"));
-    for (const Plane& plane : dataset.planes) arrays_.push_back(create_array(file, plane));
+    Values& metadata = dataset_.metadata.erase("hdf5.dataset");
+    const bool alone = dataset.planes.size() == 1 && dataset.kind == "array";
+    if (alone && metadata.is_text("hdf5.name"))
+      metadata.set("hdf5.dataset", metadata.text("hdf5.name"));
+    if (file.has("dataset")) metadata.set("hdf5.dataset", file.text("dataset"));
+    for (size_t i = 0; i < dataset.planes.size(); ++i)
+      write_conventions(arrays_.emplace_back(create_array(file, dataset.planes[i])), dataset, i);
+    if (!alone) return;
+    write_kept_attributes(arrays_[0], metadata);
+    if (metadata.is_text("hdf5.unkept"))
+      file.host().warn("these attributes are left out: " + metadata.text("hdf5.unkept"));
+    for (const char* key : {"hdf5.name", "hdf5.attribute", "hdf5.form", "hdf5.unkept"})
+      metadata.erase(key);
   }
 
   void write(const Slab& slab) override {
@@ -97,7 +108,7 @@ class Hdf5Writer final : public Writer {
       shape[0] = 0;
       largest[0] = H5S_UNLIMITED;
     }
-    const std::string path = file.text("dataset", files::array_name(plane.name));
+    const std::string path = dataset_.metadata.text("hdf5.dataset", files::array_name(plane.name));
     return Id(H5Dcreate2(file_, path.c_str(), stored_type(plane.type),
                          make_space(shape, largest.data()), links, creation, H5P_DEFAULT));
   }

@@ -14,6 +14,9 @@
 
 namespace sigloom::jpeg {
 
+/// What an XMP packet starts with in its marker.
+inline constexpr std::string_view xmp_mark{"http://ns.adobe.com/xap/1.0/\0", 29};
+
 /// `Codec` is jpeg_compress_struct or jpeg_decompress_struct; the owner creates it.
 template <class Codec>
 struct Session {

@@ -9,19 +9,34 @@
 namespace sigloom::jpeg {
 namespace {
 
-int orientation_of(const jpeg_decompress_struct& codec) {
+/// What follows `mark` in the first marker that starts with it.
+std::string_view marker_after(const jpeg_decompress_struct& codec, std::string_view mark) {
   for (jpeg_saved_marker_ptr marker = codec.marker_list; marker != nullptr; marker = marker->next) {
     const std::string_view block(reinterpret_cast<const char*>(marker->data), marker->data_length);
-    if (block.starts_with(files::exif_mark)) return files::exif_orientation(block);
+    if (block.starts_with(mark)) return block.substr(mark.size());
   }
-  return 1;
+  return {};
+}
+
+/// JFIF's resolution if it has a unit, and else EXIF's.
+void describe_density(const jpeg_decompress_struct& codec, const files::Exif& exif,
+                      Values& metadata) {
+  const bool turned = files::is_turned(exif.orientation);
+  std::array<double, 2> density{1.0 * codec.X_density, 1.0 * codec.Y_density};
+  std::string_view unit = codec.density_unit == 1 ? "in" : (codec.density_unit == 2 ? "cm" : "");
+  if (unit.empty() && density[0] == density[1] && exif.dpi[0] > 0) {
+    density = {exif.dpi[1], exif.dpi[0]};
+    unit = "in";
+  }
+  files::describe_resolution(metadata, density[turned], density[!turned], unit);
 }
 
 class JpegReader final : public Reader {
  public:
   JpegReader(const File& file, Dataset& dataset) : path_(file.path()) {
     jpeg_decompress_struct& codec = restart();
-    orientation_ = orientation_of(codec);
+    const files::Exif exif = files::parse_exif(marker_after(codec, files::exif_mark));
+    orientation_ = exif.orientation;
     stored_ = Box("yxc", {codec.image_height, codec.image_width, codec.num_components});
     const bool turned = files::is_turned(orientation_);
     const Index channels = codec.num_components;
@@ -35,8 +50,8 @@ class JpegReader final : public Reader {
       dataset.metadata.set("color.icc", std::string(profile, profile + size));
       std::free(profile);
     }
-    const std::array<double, 2> density{1.0 * codec.X_density, 1.0 * codec.Y_density};
-    files::describe_resolution(dataset.metadata, density[turned], density[!turned], "");
+    describe_density(codec, exif, dataset.metadata);
+    files::describe_photo(dataset.metadata, exif, std::string(marker_after(codec, xmp_mark)));
     // Huffman coding takes at least a bit for each block of 8x8 luma samples.
     if (!codec.arith_code) {
       files::require_bytes(stored_.shape[0] * stored_.shape[1] / 512,

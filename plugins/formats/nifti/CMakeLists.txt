@@ -4,7 +4,6 @@ add_library(nifti_library INTERFACE)
 target_include_directories(nifti_library SYSTEM INTERFACE ${NIFTI_INCLUDE_DIR})
 target_link_libraries(nifti_library INTERFACE ${NIFTI_LIBRARY})
 
-find_package(ZLIB REQUIRED)
 sigloom_bundled_plugin(nifti
-  LIBRARIES common_files nifti_library ZLIB::ZLIB
+  LIBRARIES common_files nifti_library
   EXTENSIONS nii nii.gz hdr img hdr.gz img.gz)

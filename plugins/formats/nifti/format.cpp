@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "common/files/arrays.hpp"
-#include "formats/nifti/gzip.hpp"
+#include "common/files/gzip.hpp"
 #include "formats/nifti/header.hpp"
 
 namespace sigloom::nifti {
@@ -20,18 +20,12 @@ std::string existing(const std::string& path) {
   return other;
 }
 
-/// The type that holds scaled samples without loss.
-Type scaled_type(Type stored) {
-  if (!is_integer(stored)) return stored;
-  return size_of(stored) > 2 ? Type::float64 : Type::float32;
-}
-
 class NiftiReader final : public Reader {
  public:
   NiftiReader(const File& file, Dataset& dataset) {
     const Pair pair = pair_names(file.path());
     const std::string header_path = existing(pair.header);
-    header_ = parse_header(read_start(header_path, longest_header));
+    header_ = parse_header(files::read_start(header_path, longest_header));
     if (header_.paired && pair.header == pair.samples) {
       fail("this is the header of a pair; name it .hdr, beside its .img");
     }
@@ -39,12 +33,14 @@ class NiftiReader final : public Reader {
     for (const std::string& path : {header_path, sample_path}) {
       if (path != file.path()) file.also_reads(path);
     }
-    content_ = open_content(file, sample_path, header_.data_offset + header_.plane.byte_count());
+    content_ =
+        files::open_content(file, sample_path, header_.data_offset + header_.plane.byte_count());
     dataset.metadata = header_.metadata;
     read_extensions(header_path, dataset.metadata);
     const Type stored = header_.plane.type;
     dataset.planes.push_back(
-        Plane::stored("data", header_.plane.box, scaled() ? scaled_type(stored) : stored));
+        Plane::stored("data", header_.plane.box, scaled() ? files::scaled_type(stored) : stored));
+    dataset.planes[0].metadata = header_.plane.metadata;
   }
 
   Index read(const Slab& slab) override {
@@ -56,7 +52,7 @@ class NiftiReader final : public Reader {
     content_->read_at(header_.data_offset + files::first_sample(slab) * size_of(stored), raw,
                       count * size_of(stored));
     if (header_.swapped) files::swap_samples(raw, count, stored);
-    if (scaled()) scale(raw, view);
+    if (scaled()) files::scale_samples(raw, stored, header_.slope, header_.intercept, view);
     return slab.count();
   }
 
@@ -65,27 +61,11 @@ class NiftiReader final : public Reader {
 
   void read_extensions(const std::string& path, Values& metadata) const {
     const Index end = header_.paired ? most_extension_bytes : header_.data_offset;
-    const std::string flag = read_start(path, header_.size + 4).substr(header_.size);
+    const std::string flag = files::read_start(path, header_.size + 4).substr(header_.size);
     if (flag.empty() || flag[0] == 0 || end > most_extension_bytes) return;
     const std::string extensions =
-        parse_extensions(read_start(path, end).substr(header_.size), header_.swapped);
+        parse_extensions(files::read_start(path, end).substr(header_.size), header_.swapped);
     if (!extensions.empty()) metadata.set("nifti.extensions", extensions);
-  }
-
-  /// The standard scales both parts of a complex sample alike.
-  void scale(const void* raw, const AnyView& view) const {
-    const Type stored = header_.plane.type;
-    const Index count = view.region().count() * (is_complex(stored) ? 2 : 1);
-    with_type(is_complex(stored) ? real_of(stored) : stored, [&]<class Stored>() {
-      if constexpr (std::is_arithmetic_v<Stored>) {
-        using Real =
-            std::conditional_t<sizeof(Stored) <= 2 || std::is_same_v<Stored, float>, float, double>;
-        for (Index i = 0; i < count; ++i) {
-          static_cast<Real*>(view.data)[i] = static_cast<Real>(
-              header_.slope * static_cast<const Stored*>(raw)[i] + header_.intercept);
-        }
-      }
-    });
   }
 
   Header header_;
@@ -106,7 +86,7 @@ class NiftiWriter final : public Writer {
       samples_.write(header_for(file, dataset));
       return;
     }
-    Output header(file, pair.header);
+    files::GzipOutput header(file, pair.header);
     header.write(header_for(file, dataset));
     header.close();
   }
@@ -115,14 +95,14 @@ class NiftiWriter final : public Writer {
   void close() override { samples_.close(); }
 
  private:
-  Output samples_;
+  files::GzipOutput samples_;
 };
 
 Sniff sniff(const std::string& path, std::string_view head) {
   if (files::has_suffix(path, ".img") || files::has_suffix(path, ".img.gz"))
     return Sniff::plausible;
   const bool packed = head.starts_with("\x1F\x8B");
-  const int version = version_of(packed ? read_start(path, longest_header) : head);
+  const int version = version_of(packed ? files::read_start(path, longest_header) : head);
   if (version > 0) return Sniff::certain;
   return version == 0 || packed ? Sniff::plausible : Sniff::no;
 }
@@ -131,7 +111,7 @@ void prepare(const File& file, Dataset& dataset) {
   files::single_array(dataset, "NIfTI");
   header_for(file, dataset);
   if (files::has_suffix(file.path(), ".gz"))
-    file.host().reserve(Output::working_bytes(file.host()));
+    file.host().reserve(files::GzipOutput::working_bytes(file.host()));
 }
 
 }  // namespace

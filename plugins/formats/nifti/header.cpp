@@ -6,7 +6,10 @@
 
 #include "common/files/arrays.hpp"
 #include "common/files/io.hpp"
+#include "common/files/placement.hpp"
 #include "common/files/text.hpp"
+#include "common/grid/channels.hpp"
+#include "formats/nifti/acquisition.hpp"
 
 namespace sigloom::nifti {
 namespace {
@@ -134,11 +137,19 @@ Header parse(std::string_view bytes, int version) {
   parse_geometry(raw, header.plane.box, metadata);
   if (colors) metadata.set("color.model", "rgb");
   if (raw.datatype == DT_RGBA32) metadata.set("color.alpha", 1);
+  if (!colors && header.plane.box.has('c')) grid::mark_separate(metadata);
+  metadata.set("nifti.version", std::max(version, 1));
   if (version == 0) return header;
-  metadata.set("nifti.version", version);
   for_each_kept_number(raw, [&metadata](const char* key, double value) {
     if (value != 0) metadata.set(key, value);
   });
+  if (raw.toffset != 0 && metadata.has("spacing.t"))
+    files::describe_origin(metadata.erase("nifti.toffset"), 't', raw.toffset);
+  note_acquisition(metadata, header.plane.box);
+  if (raw.cal_min < raw.cal_max && !header.plane.box.has('c'))
+    header.plane.metadata.set("range.display", std::vector<double>{raw.cal_min, raw.cal_max});
+  const std::string intent(raw.intent_name, strnlen(raw.intent_name, sizeof raw.intent_name));
+  if (!intent.empty()) metadata.set("nifti.intent_name", intent);
   const std::string description(raw.descrip, strnlen(raw.descrip, sizeof raw.descrip));
   if (!description.empty()) metadata.set("nifti.description", description);
   return header;
@@ -149,14 +160,15 @@ struct Layout {
   std::vector<Index> dimensions;  // fastest first
 };
 
-Layout layout_of(const Plane& plane) {
+Layout layout_of(const Dataset& dataset) {
+  const Plane& plane = dataset.planes[0];
   Box box = plane.box;
   const Index channels = box.names().ends_with('c') ? box.size('c') : 1;
   if (box.names().ends_with('c')) box.erase('c');
   const auto datatype = std::ranges::find_if(datatypes, [&](const Datatype& candidate) {
     return candidate.type == plane.type && candidate.channels == channels;
   });
-  if (datatype == datatypes.end()) {
+  if (datatype == datatypes.end() || (channels > 1 && dataset.metadata.flag("color.separate"))) {
     fail("NIfTI stores channels outermost, but the data is ", plane.box.describe(),
          "; first use `transpose axes=c", box.names(), "`, or `select` one");
   }
@@ -174,36 +186,44 @@ Layout layout_of(const Plane& plane) {
   return layout;
 }
 
-std::vector<double> affine_in(const Values& metadata, const char* key) {
-  const Value* const value = metadata.find(key);
-  return value != nullptr && value->numbers.size() == 16 ? value->numbers : std::vector<double>();
+/// A unit that NIfTI lacks becomes `usual`; null for one that is neither.
+const UnitCode* stored_unit(std::span<const UnitCode> units, const std::string& unit,
+                            std::string_view usual) {
+  const std::string_view name =
+      std::ranges::count(units, unit, &UnitCode::second) > 0 ? unit : usual;
+  return unit_ratio(unit, name) > 0 ? &*std::ranges::find(units, name, &UnitCode::second) : nullptr;
+}
+
+/// In the unit of the file.
+std::vector<double> stored_affine(const Values& metadata, const char* key, std::string_view unit) {
+  std::vector<double> affine = affine_of(metadata, key);
+  for (size_t i = 0; i + 4 < affine.size(); ++i)
+    affine[i] = in_unit(affine[i], world_unit(metadata), unit);
+  return affine;
 }
 
 template <class Raw>
-void spell_spacing(Raw& raw, const Values& metadata) {
+void spell_geometry(Raw& raw, Values metadata) {
+  // All of space has one unit.
+  const UnitCode* const space = stored_unit(space_units, world_unit(metadata), "mm");
+  const UnitCode* const time = stored_unit(time_units, unit_of(metadata, 't'), "s");
+  raw.xyzt_units = (space != nullptr ? space->first : 0) | (time != nullptr ? time->first : 0);
+  const std::string_view unit = space != nullptr ? space->second : "";
+  // Programs differ in where they put a volume without a matrix, so it does not get one.
+  const bool unplaced = metadata.has("nifti.version") && raw.qform_code <= 0 && raw.sform_code <= 0;
+  anchor_grid(metadata);
+  if (unplaced && metadata.flag("affine.implied")) metadata.erase("affine");
+  const std::vector<double> affine = stored_affine(metadata, "affine", unit);
   std::fill_n(raw.pixdim, 8, 1);
-  for (int i = 0; i < 4; ++i) {
-    const std::span<const UnitCode> units =
-        i < 3 ? std::span<const UnitCode>(space_units) : time_units;
-    const std::string unit = metadata.text(concat("unit.", dimension_axes[i]), "");
-    // All of space has one unit. One that NIfTI lacks becomes millimeters or seconds.
-    auto stored =
-        std::ranges::find(units, i < 3 ? metadata.text("unit.x", "") : unit, &UnitCode::second);
-    if (stored == units.end() && files::unit_size(unit) > 0) stored = units.begin() + (i < 3);
-    double spacing = metadata.number(concat("spacing.", dimension_axes[i]), 1);
-    if (stored != units.end()) {
-      raw.xyzt_units |= stored->first;
-      if (files::unit_size(unit) > 0)
-        spacing *= files::unit_size(unit) / files::unit_size(stored->second);
-    }
-    raw.pixdim[i + 1] = spacing;
+  for (const char axis : {'x', 'y', 'z'}) {
+    const std::string key = concat("spacing.", axis);
+    if (!affine.empty()) raw.pixdim[axis - 'x' + 1] = step_length(affine, axis);
+    if (metadata.has(key))
+      raw.pixdim[axis - 'x' + 1] = in_unit(metadata.number(key), unit_of(metadata, axis), unit);
   }
-}
-
-template <class Raw>
-void spell_geometry(Raw& raw, const Values& metadata) {
-  spell_spacing(raw, metadata);
-  const std::vector<double> affine = affine_in(metadata, "affine");
+  const double tick = in_unit(1, unit_of(metadata, 't'), time != nullptr ? time->second : "");
+  raw.pixdim[4] = metadata.number("spacing.t", 1) * tick;
+  if (metadata.has("origin.t")) raw.toffset = metadata.number("origin.t") * tick;
   if (affine.empty()) {
     raw.qform_code = raw.sform_code = 0;
     return;
@@ -213,7 +233,7 @@ void spell_geometry(Raw& raw, const Values& metadata) {
   std::copy_n(&affine[4], 4, raw.srow_y);
   std::copy_n(&affine[8], 4, raw.srow_z);
 
-  const std::vector<double> own = affine_in(metadata, "affine.qform");
+  const std::vector<double> own = stored_affine(metadata, "affine.qform", unit);
   nifti_dmat44 matrix;
   std::memcpy(matrix.m, (own.empty() ? affine : own).data(), sizeof matrix.m);
   std::array<double, 10> q{};
@@ -231,7 +251,10 @@ void spell_geometry(Raw& raw, const Values& metadata) {
 
 template <class Raw>
 std::string spell(const Dataset& dataset, const Layout& layout, std::string_view magic) {
-  const Values& metadata = dataset.metadata;
+  Values metadata = files::with_axes_by_place(dataset, "zyx");
+  follow_acquisition(metadata, layout.dimensions);
+  if (metadata.flag("labels") && !metadata.has("nifti.intent_code"))
+    metadata.set("nifti.intent_code", NIFTI_INTENT_LABEL);
   Raw raw{};
   raw.sizeof_hdr = sizeof raw;
   magic.copy(raw.magic, sizeof raw.magic);
@@ -245,11 +268,11 @@ std::string spell(const Dataset& dataset, const Layout& layout, std::string_view
     const double value = metadata.number(key, 0);
     if (std::abs(value) <= static_cast<double>(std::numeric_limits<Field>::max())) field = value;
   });
-  // Slice timing is void once the slices have been cropped or resampled.
-  const int slice_axis = DIM_INFO_TO_SLICE_DIM(raw.dim_info);
-  if (slice_axis > 0 && raw.slice_end >= raw.dim[slice_axis]) {
-    raw.slice_code = raw.slice_start = raw.slice_end = 0;
+  if (const auto window = grid::display_windows(dataset.planes[0]); window.size() == 2) {
+    raw.cal_min = window[0];
+    raw.cal_max = window[1];
   }
+  metadata.text("nifti.intent_name", "").copy(raw.intent_name, sizeof raw.intent_name - 1);
   metadata.text("nifti.description", "").copy(raw.descrip, sizeof raw.descrip - 1);
   spell_geometry(raw, metadata);
   std::string extensions = parse_extensions(metadata.text("nifti.extensions", ""), false);
@@ -287,7 +310,7 @@ Header parse_header(std::string_view bytes) {
 }
 
 std::string spell_header(const Dataset& dataset, int version, bool paired) {
-  const Layout layout = layout_of(dataset.planes[0]);
+  const Layout layout = layout_of(dataset);
   const bool large = std::ranges::max(layout.dimensions) > INT16_MAX;
   if (version == 1 && large) refuse("version", "NIfTI-1 holds at most 32767 samples along an axis");
   if (version == 0) version = large || dataset.metadata.number("nifti.version", 1) == 2 ? 2 : 1;

@@ -1,3 +1,2 @@
 find_package(PNG REQUIRED)
-pkg_check_modules(libexif REQUIRED IMPORTED_TARGET libexif)
-sigloom_bundled_plugin(png LIBRARIES common_files PNG::PNG PkgConfig::libexif EXTENSIONS png)
+sigloom_bundled_plugin(png LIBRARIES common_files PNG::PNG EXTENSIONS png)

@@ -4,6 +4,8 @@
 
 namespace sigloom::png {
 
+inline constexpr std::string_view xmp_keyword = "XML:com.adobe.xmp";
+
 Format format();
 
 std::unique_ptr<Reader> open(const File& file, Dataset& dataset);

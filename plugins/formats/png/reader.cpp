@@ -51,11 +51,20 @@ class Decoder {
     return png_get_unknown_chunks(png(), info(), &chunks) > 0;
   }
 
-  int orientation() const {
+  files::Exif exif() const {
     png_bytep block = nullptr;
     png_uint_32 size = 0;
-    if (png_get_eXIf_1(png(), info(), &size, &block) == 0) return 1;
-    return files::exif_orientation(std::string(files::exif_mark).append(block, block + size));
+    if (png_get_eXIf_1(png(), info(), &size, &block) == 0) return {};
+    return files::parse_exif({reinterpret_cast<const char*>(block), size});
+  }
+
+  std::string xmp() const {
+    png_textp texts = nullptr;
+    const int count = png_get_text(png(), info(), &texts, nullptr);
+    for (int i = 0; i < count; ++i) {
+      if (texts[i].key == xmp_keyword) return texts[i].text;
+    }
+    return {};
   }
 
   /// An interlaced picture must be read whole. Null skips the rows.
@@ -71,7 +80,8 @@ class Decoder {
   }
 
   void describe(Dataset& dataset) const {
-    const bool turned = files::is_turned(orientation());
+    const bool turned = files::is_turned(exif().orientation);
+    files::describe_photo(dataset.metadata, exif(), xmp());
     files::Picture shown = picture_;
     if (turned) std::swap(shown.height, shown.width);
     files::describe_picture(dataset, shown, shown.channels > 2 ? "rgb" : "gray",
@@ -115,17 +125,8 @@ class Decoder {
 
 class PngReader final : public Reader {
  public:
-  PngReader(const File& file, Dataset& dataset)
-      : path_(file.path()),
-        decoder_(std::make_unique<Decoder>(path_)),
-        orientation_(decoder_->orientation()) {
-    decoder_->describe(dataset);
-    if (decoder_->animated()) {
-      file.host().warn(
-          "only the first picture of an animated PNG is read; ffmpeg converts it to .mkv");
-    }
-    const Index bytes = dataset.planes[0].byte_count();
-    hold_ = decoder_->interlaced() || orientation_ != 1 || files::worth_holding(file, bytes);
+  PngReader(const File& file, std::shared_ptr<Decoder> decoder, Index bytes)
+      : path_(file.path()), decoder_(std::move(decoder)), hold_(files::worth_holding(file, bytes)) {
     if (hold_) file.host().reserve(bytes);
   }
 
@@ -134,46 +135,40 @@ class PngReader final : public Reader {
     if (hold_) {
       whole_.resize(picture.height * picture.row_bytes());
       const Index done = decoder_->next_row();
-      const bool in_order = !decoder_->interlaced() && orientation_ == 1;
-      const Index end = in_order ? slab.first() + slab.count() : picture.height;
+      const Index end = slab.first() + slab.count();
       if (done < end) decoder_->read_rows(&whole_[done * picture.row_bytes()], end - done);
-      copy_held(slab);
+      std::memcpy(slab.plane().data, &whole_[slab.first() * picture.row_bytes()],
+                  slab.plane().byte_count());
       return slab.count();
     }
-    if (slab.first() < decoder_->next_row()) decoder_ = std::make_unique<Decoder>(path_);
+    if (slab.first() < decoder_->next_row()) decoder_ = std::make_shared<Decoder>(path_);
     decoder_->read_rows(nullptr, slab.first() - decoder_->next_row());
     decoder_->read_rows(slab.plane().data, slab.count());
     return slab.count();
   }
 
  private:
-  /// A pixel's bytes count as its channels, whatever the depth.
-  void copy_held(const Slab& slab) {
-    const files::Picture& picture = decoder_->picture();
-    if (orientation_ == 1) {
-      std::memcpy(slab.plane().data, &whole_[slab.first() * picture.row_bytes()],
-                  slab.plane().byte_count());
-      return;
-    }
-    const Box stored("yxc", {picture.height, picture.width, picture.row_bytes() / picture.width});
-    const View<std::uint8_t> shown = files::upright(
-        View<std::uint8_t>(reinterpret_cast<std::uint8_t*>(whole_.data()), stored), orientation_);
-    const Box rows = Box(shown.box).set('y', slab.first(), slab.count());
-    files::copy_samples(shown,
-                        View<std::uint8_t>(static_cast<std::uint8_t*>(slab.plane().data), rows));
-  }
-
   std::string path_;
-  std::unique_ptr<Decoder> decoder_;
-  int orientation_;
-  bool hold_ = false;
+  std::shared_ptr<Decoder> decoder_;
+  bool hold_;
   std::string whole_;
 };
 
 }  // namespace
 
 std::unique_ptr<Reader> open(const File& file, Dataset& dataset) {
-  return std::make_unique<PngReader>(file, dataset);
+  const auto decoder = std::make_shared<Decoder>(file.path());
+  decoder->describe(dataset);
+  if (decoder->animated()) {
+    file.host().warn(
+        "only the first picture of an animated PNG is read; ffmpeg converts it to .mkv");
+  }
+  const int orientation = decoder->exif().orientation;
+  if (orientation == 1 && !decoder->interlaced())
+    return std::make_unique<PngReader>(file, decoder, dataset.planes[0].byte_count());
+  return files::whole_picture(file, decoder->picture(), orientation, [decoder](void* into) {
+    decoder->read_rows(into, decoder->picture().height);
+  });
 }
 
 }  // namespace sigloom::png

@@ -153,6 +153,14 @@ class PngWriter final : public Writer {
                    metric ? PNG_RESOLUTION_METER : PNG_RESOLUTION_UNKNOWN);
     }
     png_write_info(png, info);
+    if (const std::string exif = metadata.text("photo.exif", ""); !exif.empty())
+      write_chunk("eXIf", {exif.begin(), exif.end()});
+    if (metadata.is_text("photo.xmp")) {
+      // No compression, language or translated keyword.
+      const std::string text =
+          concat(xmp_keyword, std::string(5, '\0'), metadata.text("photo.xmp"));
+      write_chunk("iTXt", {text.begin(), text.end()});
+    }
   }
 
   void write_chunk(const char* name, const std::vector<Byte>& data) const {
@@ -190,6 +198,7 @@ void prepare(const File& file, Dataset& dataset) {
   if (picture.channels > 2 && (model == "cmyk" || model == "ycbcr")) {
     fail("PNG cannot hold ", model, "; write .tif, or first use `color to=rgb`");
   }
+  files::warn_of_false_colors(file, dataset);
   if (picture.channels > 4 || picture.width > 1 << 24 || picture.height > PNG_UINT_31_MAX) {
     fail("PNG cannot hold ", dataset.planes[0].box.describe(), "; write .tif");
   }

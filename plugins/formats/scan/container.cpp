@@ -112,7 +112,7 @@ Recording data_exchange(const Inventory& inventory, const Entry& data, Part part
   if (const Entry* theta = inventory.find("exchange/theta"); theta && theta->count() > 0) {
     note_angles(inventory.numbers(*theta), inventory.units(*theta), recording.metadata);
   }
-  const auto sizes = small_attribute(inventory.open(data), "element_size_um");
+  const auto sizes = hdf5::attribute(inventory.open(data), "element_size_um");
   if (sizes && sizes->numbers.size() == 3 && sizes->numbers[1] > 0 && sizes->numbers[2] > 0) {
     recording.metadata.set("spacing.y", sizes->numbers[1]).set("unit.y", "um");
     recording.metadata.set("spacing.x", sizes->numbers[2]).set("unit.x", "um");

@@ -43,29 +43,6 @@ std::string linked_file(hid_t group, const std::string& name) {
 
 }  // namespace
 
-std::optional<Value> small_attribute(hid_t object, const char* name) {
-  if (H5Aexists(object, name) <= 0) return std::nullopt;
-  const Id attribute = H5Aopen(object, name, H5P_DEFAULT);
-  const Id type = H5Aget_type(attribute);
-  const bool is_text = H5Tget_class(type) == H5T_STRING;
-  if (H5Sget_simple_extent_npoints(Id(H5Aget_space(attribute))) != (is_text ? 1 : 3)) return {};
-  if (!is_text) {
-    std::vector<double> numbers(3);
-    check(H5Aread(attribute, H5T_NATIVE_DOUBLE, numbers.data()));
-    return numbers;
-  }
-  if (H5Tis_variable_str(type) <= 0) {
-    std::vector<char> text(H5Tget_size(type) + 1);
-    check(H5Aread(attribute, type, text.data()));
-    return text.data();
-  }
-  char* text = nullptr;
-  check(H5Aread(attribute, type, static_cast<void*>(&text)));
-  const Value value = text != nullptr ? text : "";
-  H5free_memory(text);
-  return value;
-}
-
 Index Inventory::Entry::count() const {
   return shape.size() > 5 ? 0 : files::array_box(shape).count();
 }
@@ -152,7 +129,7 @@ std::vector<double> Inventory::numbers(const Entry& entry) const {
 std::string Inventory::units(const Entry& entry) const {
   const Id array = open(entry);
   for (const char* name : {"units", "unit"}) {
-    const auto value = small_attribute(array, name);
+    const auto value = hdf5::attribute(array, name);
     if (value && value->is_text) return files::lower_case(files::trim(value->text));
   }
   return "";

@@ -8,9 +8,6 @@
 
 namespace sigloom::scan {
 
-/// Nothing unless the attribute is one text, or three numbers.
-std::optional<Value> small_attribute(hid_t object, const char* name);
-
 class Inventory {
  public:
   struct Entry {

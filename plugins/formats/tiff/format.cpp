@@ -17,11 +17,11 @@ Format format() {
   return {
       .name = "tiff",
       .help = "TIFF and BigTIFF pictures and stacks, with ImageJ or OME axes and spacing.",
-      .extensions = "tif tiff btf tf8",
+      .extensions = "tif tiff btf tf8 stk lsm",
       .read_options = {integer("series", "Which of the file's stacks to read, from 0").at_least(0),
                        flag("stored",
-                            "Give palette indices, and white-is-zero and 1- to 4-bit samples, as "
-                            "they are stored and not as they are displayed")},
+                            "Give the samples as they are stored, without palette, inversion, "
+                            "calibration or orientation")},
       .write_options = {choice("compression", "none deflate", "Both are lossless").initial("none"),
                         integer("tile",
                                 "The side of a tile, a multiple of 16; 0 for strips. Without it, "

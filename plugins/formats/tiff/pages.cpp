@@ -44,7 +44,6 @@ Page read_page(const Handle& tiff, Index file_size) {
   const bool tiled = TIFFIsTiled(tiff) != 0;
   const bool plain = tiff.field<Short>(TIFFTAG_COMPRESSION, 1) == COMPRESSION_NONE &&
                      page.layout.photometric != PHOTOMETRIC_YCBCR;
-  if (plain) files::require_bytes(page.layout.byte_count(), file_size);
   bool run = plain && !tiled && tiff.field<Short>(TIFFTAG_FILLORDER, 1) == FILLORDER_MSB2LSB;
   const Long count = tiled ? TIFFNumberOfTiles(tiff) : TIFFNumberOfStrips(tiff);
   const auto limited = [](toff_t value) { return Index(std::min(value, toff_t{1} << 60)); };
@@ -53,12 +52,15 @@ Page read_page(const Handle& tiff, Index file_size) {
   for (Long i = 0; i < count; ++i) {
     const Index offset = limited(TIFFGetStrileOffset(tiff, i));
     const Index size = limited(TIFFGetStrileByteCount(tiff, i));
-    if (size == 0) fail("the file is truncated or damaged: a page lacks its strip or tile ", i);
+    if (size == 0 && offset != 0)
+      fail("the file is truncated or damaged: a page lacks its strip or tile ", i);
+    page.sparse = page.sparse || size == 0;
     files::require_bytes(offset + size, file_size);
     run = run && offset == end;
     end = offset + size;
   }
-  if (run && end - start == page.layout.byte_count()) page.run = start;
+  if (plain && !page.sparse) files::require_bytes(page.layout.byte_count(), file_size);
+  if (run && !page.sparse && end - start == page.layout.byte_count()) page.run = start;
   return page;
 }
 

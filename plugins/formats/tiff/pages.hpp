@@ -35,6 +35,10 @@ struct Page {
   /// Where the samples start if they are one uncompressed run, and else 0.
   Index run = 0;
   bool thumbnail = false;
+  /// Whether strips or tiles are left out, as those of a sparse file are.
+  bool sparse = false;
+  /// Which of its series's files holds it.
+  size_t file = 0;
 };
 
 /// Visits every directory, and refuses those whose samples lie beyond the file's end.

@@ -1,183 +1,168 @@
 #include "formats/tiff/series.hpp"
 
 #include "common/files/arrays.hpp"
+#include "common/files/description.hpp"
+#include "common/files/exif.hpp"
 #include "common/files/picture.hpp"
+#include "common/files/placement.hpp"
 #include "common/files/text.hpp"
-#include "formats/tiff/stack.hpp"
+#include "common/grid/channels.hpp"
 
 namespace sigloom::tiff {
 namespace {
 
-bool same_picture(Layout one, const Layout& other) {
-  one.chunk_height = other.chunk_height;
-  one.chunk_width = other.chunk_width;
-  return one == other;
+std::string text_of_tag(const files::TagReader& tags, const files::Directory& directory, int id) {
+  const files::Tag* const tag = directory.find(id);
+  if (tag == nullptr) return {};
+  std::string text = tags.load(*tag).bytes;
+  text.erase(std::ranges::find(text, '\0'), text.end());
+  return text;
 }
 
-/// Without a description, the pages that are alike form a stack.
-std::vector<Stack> group_pages(const std::vector<Page>& pages, std::string_view description) {
-  std::vector<Stack> stacks;
-  const bool all_thumbnails = std::ranges::all_of(pages, &Page::thumbnail);
-  for (Index i = 0; i < std::ssize(pages); ++i) {
-    if (pages[i].thumbnail && !all_thumbnails) continue;
-    auto stack = std::ranges::find_if(stacks, [&](const Stack& candidate) {
-      return same_picture(pages[candidate.pages[0]].layout, pages[i].layout);
-    });
-    if (stack == stacks.end()) stack = stacks.emplace(stack);
-    stack->pages.push_back(i);
-  }
-  for (Stack& stack : stacks) {
-    stack.box = parse_shape(stack.pages[0] == 0 ? description : "", std::ssize(stack.pages));
-  }
-  return stacks;
+void describe_resolution(const Handle& tiff, int orientation, Values& metadata) {
+  if (metadata.has("spacing.x")) return;
+  std::array<double, 2> density{tiff.field<float>(TIFFTAG_XRESOLUTION),
+                                tiff.field<float>(TIFFTAG_YRESOLUTION)};
+  if (files::is_turned(orientation)) std::swap(density[0], density[1]);
+  const int code = tiff.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
+  files::describe_resolution(
+      metadata, density[0], density[1],
+      code == RESUNIT_INCH ? "in" : (code == RESUNIT_CENTIMETER ? "cm" : ""));
 }
 
-/// Beyond 4 GB, ImageJ writes one directory, and the samples of all pages in one run.
-Stack imagej_stack(std::vector<Page>& pages, std::string_view description, Index file_size) {
-  const Page first = pages[0];
-  const Index size = first.layout.byte_count();
-  const bool implied = pages.size() == 1 && first.run > 0;
-  Stack stack =
-      parse_imagej(description, implied ? (file_size - first.run) / size : std::ssize(pages));
-  while (pages.size() < stack.pages.size()) {
-    pages.push_back({first.layout, first.directory, pages.back().run + size});
-  }
-  if (stack.pages.size() != pages.size()) {
-    const Stack plain = group_pages(pages, "")[0];
-    if (plain.pages.size() > stack.pages.size()) return {plain.box, plain.pages, stack.metadata};
-  }
-  return stack;
+/// A description that counts the pages would be wrong in the output.
+void describe_photograph(const files::TagReader& tags, const files::Directory& directory,
+                         bool measured, Values& metadata) {
+  files::Exif exif = files::read_exif(tags);
+  std::erase_if(exif.main, [measured](const files::Tag& tag) {
+    const bool structured = measured || tag.bytes.starts_with('{') || tag.bytes.starts_with('<');
+    return tag.id == TIFFTAG_IMAGEDESCRIPTION && structured;
+  });
+  if (exif.main.size() == 1 && exif.main[0].id == TIFFTAG_SOFTWARE) exif.main.clear();
+  files::describe_photo(metadata, std::move(exif), text_of_tag(tags, directory, xmp_id));
 }
 
-Stack choose_stack(const File& file, std::vector<Stack> stacks) {
-  const Index chosen = file.integer("series", 0);
-  if (chosen >= std::ssize(stacks)) {
-    refuse("series", "the file has ", stacks.size(), " series, numbered from 0");
+/// ImageJ holds signed 16-bit samples 32768 higher, and its straight line may say no more than
+/// that.
+Type calibrate(const File& file, Stack& stack, Series& series) {
+  const Type stored = series.layout.type();
+  const bool applies = (stored == Type::uint8 || stored == Type::uint16 || stored == Type::int16) &&
+                       series.layout.samples == 1 && std::isfinite(stack.slope + stack.intercept);
+  const double shift = stored == Type::int16 ? 32768 : 0;
+  Display& display = series.display;
+  if (applies && file.flag("stored") && (stack.slope != 1 || stack.intercept != 0)) {
+    stack.plane_metadata.set("range.curve", std::vector{0.0, stack.intercept, stack.slope});
+  } else if (applies && (stack.slope != 1 || stack.intercept != 0)) {
+    display.slope = stack.slope;
+    display.intercept = stack.intercept + stack.slope * shift;
   }
-  if (stacks.size() > 1 && !file.has("series")) {
+  if (const Value* const windows = stack.plane_metadata.find("range.display")) {
+    std::vector<double> limits = windows->numbers;
+    for (double& limit : limits) limit = display.slope * (limit - shift) + display.intercept;
+    stack.plane_metadata.set("range.display", limits);
+  }
+  if (stack.plane_metadata.has("range.curve") && !file.flag("stored")) {
     file.host().warn(
-        concat("reading the first of ", stacks.size(), " series; `series=1` gives the next"));
+        "the values are as stored; ImageJ's calibration curve is passed on to ImageJ files only");
   }
-  return std::move(stacks[chosen]);
+  if (!display.scales()) return stored;
+  const bool is_signed =
+      stored == Type::uint16 && display.slope == 1 && display.intercept == -32768;
+  return is_signed ? Type::int16 : Type::float32;
 }
 
-void describe_spacing(const Handle& tiff, Values& metadata) {
-  const double across = tiff.field<float>(TIFFTAG_XRESOLUTION);
-  const double down = tiff.field<float>(TIFFTAG_YRESOLUTION);
-  const std::string unit = metadata.text("tiff.unit", "");
-  metadata.erase("tiff.unit");
-  if (metadata.has("spacing.x") || !(across > 0 && down > 0)) return;
-  if (unit.empty()) {
-    const int code = tiff.field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT, RESUNIT_INCH);
-    return files::describe_resolution(
-        metadata, across, down,
-        code == RESUNIT_INCH ? "in" : (code == RESUNIT_CENTIMETER ? "cm" : ""));
+/// Sorts the stored axes into the order t z y x c.
+Box plane_box(const Stack& stack, int orientation, Series& series) {
+  std::string picture = stack.picture_axes;
+  if (files::is_turned(orientation)) std::swap(picture[0], picture[1]);
+  const int turn = (orientation - 1) % 4;
+  if (turn >= 2) series.reversed += files::is_turned(orientation) ? 'x' : 'y';
+  if (turn == 1 || turn == 2) series.reversed += files::is_turned(orientation) ? 'y' : 'x';
+
+  const bool channel_pages = picture[2] == 'c' && stack.box.has('c');
+  const Index channels = series.display.channels * (channel_pages ? stack.box.size('c') : 1);
+  const std::array lengths{series.layout.height, series.layout.width, channels};
+  series.box = stack.box;
+  Box box;
+  for (const char axis : std::string_view("qrsuvwtzyxc")) {
+    const size_t within = picture.find(axis);
+    if (within != std::string::npos && (within < 2 || channels > 1)) {
+      box.insert(box.rank, axis, lengths[within]);
+      series.stored_axes += "yxc"[within];
+    } else if (const int place = stack.box.find(axis); place >= 0 && stack.box.count() > 1) {
+      // Digits keep the axes of the pages apart from those within a page.
+      box.insert(box.rank, axis, stack.box.size(axis));
+      series.stored_axes += series.box.axes[place] = static_cast<char>('0' + place);
+    }
   }
-  metadata.set("spacing.y", 1 / down).set("spacing.x", 1 / across);
-  if (unit != "pixel") metadata.set("unit.y", unit).set("unit.x", unit);
+  if (box.count() !=
+      Box("zyxc", {stack.box.count(), lengths[0], lengths[1], series.display.channels}).count())
+    fail("the description's axes do not fit the pages");
+  return files::array_box(files::shape_of(box), box.names());
 }
 
-void look_up_palette(const Handle& tiff, Series& series) {
-  std::array<std::uint16_t*, 3> map{};
-  if (series.layout.samples != 1 || series.layout.type() != Type::uint8 ||
-      TIFFGetField(tiff, TIFFTAG_COLORMAP, &map[0], &map[1], &map[2]) == 0) {
-    fail("this palette is not supported; `stored=true` gives its indices");
-  }
-  std::vector<std::uint16_t> colors;
-  for (int i = 0; i < 1 << series.layout.bits; ++i)
-    colors.insert(colors.end(), {map[0][i], map[1][i], map[2][i]});
-  // Some programs store 8-bit colors in the 16-bit map.
-  const int shift = std::ranges::max(colors) < 256 ? 0 : 8;
-  for (const std::uint16_t color : colors) series.lookup.push_back(color >> shift);
-  series.channels = 3;
-}
-
-void display_samples(const Handle& tiff, Series& series) {
-  const Layout& layout = series.layout;
-  if (layout.photometric == PHOTOMETRIC_PALETTE) return look_up_palette(tiff, series);
-  const bool inverted = layout.photometric == PHOTOMETRIC_MINISWHITE && layout.samples == 1;
-  series.invert = inverted && layout.type() == Type::uint16;
-  if (layout.type() != Type::uint8 || (layout.bits == 8 && !inverted)) return;
-  const int highest = (1 << layout.bits) - 1;
-  for (int i = 0; i <= highest; ++i)
-    series.lookup.push_back((inverted ? highest - i : i) * 255 / highest);
-}
-
-void describe_colors(const Handle& tiff, const Series& series, Values& metadata) {
-  if (series.box.has('c')) return;
-  const int photometric = series.layout.photometric;
-  const bool jpeg = tiff.field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_JPEG;
-  std::uint16_t extra_count = 0;
-  std::uint16_t* extra = nullptr;
-  TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extra);
-  const bool alpha = extra_count > 0 && extra[extra_count - 1] != EXTRASAMPLE_UNSPECIFIED;
-  const Index colors = series.channels - alpha;
-  if (colors == 1) metadata.set("color.model", "gray");
-  if (colors == 3 && photometric >= PHOTOMETRIC_RGB && photometric <= PHOTOMETRIC_YCBCR) {
-    metadata.set("color.model", photometric == PHOTOMETRIC_YCBCR && !jpeg ? "ycbcr" : "rgb");
-  }
-  if (colors == 4 && photometric == PHOTOMETRIC_SEPARATED) metadata.set("color.model", "cmyk");
-  if (alpha) metadata.set("color.alpha", 1);
-  if (alpha && extra[extra_count - 1] == EXTRASAMPLE_ASSOCALPHA)
-    metadata.set("tiff.premultiplied", 1);
-  std::uint32_t size = 0;
-  if (const char* profile = nullptr; TIFFGetField(tiff, TIFFTAG_ICCPROFILE, &size, &profile) != 0) {
-    metadata.set("color.icc", std::string(profile, size));
-  }
-}
-
-Plane plane_of(const Series& series) {
-  const Layout& layout = series.layout;
-  Box box = Box(series.box).erase('c');
-  if (box.names() == "zt") box = Box("tz", {box.size('t'), box.size('z')});
-  box.insert(box.rank, 'y', layout.height).insert(box.rank, 'x', layout.width);
-  const Index channels = series.box.size('c') * series.channels;
-  if (channels > 1) box.insert(box.rank, 'c', channels);
-  const bool packed = layout.bits % 8 != 0 && series.lookup.empty();
-  return Plane::stored("data", files::array_box(files::shape_of(box), box.names()), layout.type(),
-                       packed ? layout.bits : 0);
+/// Starts from Sigloom's own notes, which the standard tags correct.
+void merge_notes(std::string_view notes, const Box& box, Values& metadata) {
+  if (notes.empty()) return;
+  Values own = files::parse_description(notes).metadata;
+  files::prefer_standard(own, metadata, inner_axes(box));
+  metadata.erase("affine").erase("print");
+  for (const auto& [key, value] : own.entries()) metadata.set(key, value);
 }
 
 }  // namespace
 
-Series choose_series(const File& file, Index file_size, Dataset& dataset) {
-  Handle tiff(file.path(), "rmc");
-  const std::string description = tiff.field<const char*>(TIFFTAG_IMAGEDESCRIPTION, "");
-  std::vector<Page> pages = list_pages(tiff, file_size);
-  std::vector<Stack> stacks;
-  if (description.starts_with("ImageJ=")) {
-    stacks.push_back(imagej_stack(pages, description, file_size));
-  } else if (description.find("OME") != std::string::npos && description.starts_with('<')) {
-    stacks =
-        parse_ome(description, file.path().substr(file.path().rfind('/') + 1), std::ssize(pages));
-    if (stacks.empty())
-      file.host().warn(
-          "no image of the OME description lies wholly in this file; reading its pages in order");
-  }
-  // In microscopy a palette only tints the display, and the samples are the measurement.
-  const bool measured = !stacks.empty();
-  Stack stack = choose_stack(file, measured ? std::move(stacks) : group_pages(pages, description));
-
+Series open_series(const File& file, Dataset& dataset) {
+  files::InputFile input(file.path());
+  Handle own(file.path(), "rmc");
+  const files::TagReader tags(input, input.size());
+  const files::Directory directory = tags.first_directory();
+  Choice choice = choose_stack(file, own, tags, input.size());
+  Stack& stack = choice.stack;
   Series series;
-  series.box = stack.box;
-  series.layout = pages[stack.pages[0]].layout;
-  series.swapped = TIFFIsByteSwapped(tiff) != 0;
-  series.channels = series.layout.samples;
-  for (const Index index : stack.pages) {
-    series.pages.push_back(pages[index]);
-    if (!same_picture(pages[index].layout, series.layout))
-      fail("page ", index, " is unlike the others of its stack");
-  }
-  series.runs = std::ranges::all_of(series.pages, &Page::run);
-  tiff.require(TIFFSetSubDirectory(tiff, series.pages[0].directory) != 0);
-  if (!measured && !file.flag("stored")) display_samples(tiff, series);
-  dataset.metadata = std::move(stack.metadata);
-  describe_spacing(tiff, dataset.metadata);
-  describe_colors(tiff, series, dataset.metadata);
-  if (const int orientation = tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, 1); orientation != 1) {
-    dataset.metadata.set("tiff.orientation", orientation);
-  }
-  dataset.planes.push_back(plane_of(series));
+  series.pages = std::move(choice.pages);
+  series.paths = std::move(choice.paths);
+  series.layout = series.pages[0].layout;
+  series.swapped = TIFFIsByteSwapped(own) != 0;
+
+  std::optional<Handle> other;
+  Handle& tiff =
+      series.pages[0].file == 0 ? own : other.emplace(series.paths[series.pages[0].file], "rmc");
+  if (TIFFCurrentDirOffset(tiff) != series.pages[0].directory)
+    tiff.require(TIFFSetSubDirectory(tiff, series.pages[0].directory) != 0);
+  const bool as_stored = choice.measured || file.flag("stored");
+  series.display = display_of(tiff, series.layout, as_stored);
+  series.display.no_data = files::parse_number(text_of_tag(tags, directory, 42113)).value_or(0);
+  for (Page& page : series.pages) page.layout.planar &= !series.display.rendered;
+  series.runs = !series.display.rendered && std::ranges::all_of(series.pages, &Page::run);
+  if (TIFFIsTiled(tiff) == 0 && std::ranges::any_of(series.pages, &Page::sparse))
+    file.host().warn("the file leaves out some strips, which are read as empty");
+
+  Values& metadata = dataset.metadata;
+  const Values described = std::exchange(stack.metadata, {});
+  if (choice.measured) read_imagej_tags(tags, directory, stack);
+  metadata = stack.metadata;
+  files::prefer_standard(metadata, described, "");
+  for (const auto& [key, value] : described.entries()) metadata.set(key, value);
+
+  int orientation = tiff.field<std::uint16_t>(TIFFTAG_ORIENTATION, 1);
+  if (orientation != 1 && as_stored) metadata.set("tiff.orientation", orientation);
+  if (as_stored || orientation < 1 || orientation > 8) orientation = 1;
+  const Box box = plane_box(stack, orientation, series);
+  describe_resolution(tiff, orientation, metadata);
+  describe_photograph(tags, directory, choice.measured, metadata);
+  if (!stack.box.has('c') && !stack.separate && (stack.picture_axes[2] == 'c' || !box.has('c')))
+    describe_colors(tiff, series.layout, series.display, metadata);
+  if (stack.picture_axes[2] != 'c' && !box.has('c'))
+    metadata.erase("color").set("color.model", "gray");
+  if (box.has('c') && !metadata.has("color.model")) grid::mark_separate(metadata);
+  merge_notes(text_of_tag(tags, directory, notes_id), box, metadata);
+
+  const Type type = calibrate(file, stack, series);
+  const bool packed =
+      series.layout.bits % 8 != 0 && series.display.lookup.empty() && !series.display.scales();
+  dataset.planes.push_back(Plane::stored("data", box, type, packed ? series.layout.bits : 0));
+  dataset.planes[0].metadata = stack.plane_metadata;
   return series;
 }
 

@@ -1,109 +1,110 @@
+// tifffile's side of stack.hpp.
 #include "formats/tiff/stack.hpp"
 
-#include <numeric>
-
-#include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 #include "common/files/text.hpp"
 
 namespace sigloom::tiff {
 namespace {
 
-constexpr std::array<std::pair<char, const char*>, 3> imagej_axes{
-    {{'t', "frames"}, {'z', "slices"}, {'c', "channels"}}};
-
-/// The text after `key` up to the first of `ends`.
-std::string_view after(std::string_view text, std::string_view key, std::string_view ends) {
-  const size_t at = text.find(key);
+/// The text between `key` with its colon and `opening`, and `closing`.
+std::string_view json_member(std::string_view text, std::string_view key, char opening,
+                             char closing) {
+  const size_t at = text.find(concat('"', key, "\":"));
   if (at == std::string_view::npos) return {};
-  text.remove_prefix(at + key.size());
-  return text.substr(0, text.find_first_of(ends));
+  text = files::trim(text.substr(at + key.size() + 3));
+  return text.starts_with(opening) ? text.substr(1, text.find(closing, 1) - 1) : "";
+}
+
+struct Dimension {
+  Index length;
+  char name = '?';
+  /// y, x or c for a dimension that lies within a page.
+  char stored_as = 0;
+};
+
+/// Marks the last dimensions as those of a page, and drops those of length 1 among them.
+bool match_page(std::vector<Dimension>& dimensions, const Box& page) {
+  size_t end = dimensions.size();
+  const auto drop_ones = [&] {
+    for (; end > 0 && dimensions[end - 1].length == 1; --end)
+      dimensions.erase(dimensions.begin() + static_cast<Index>(end) - 1);
+  };
+  for (int i = page.rank - 1; i >= 0; --i) {
+    if (page.shape[i] > 1) drop_ones();
+    if (end > 0 && dimensions[end - 1].length == page.shape[i]) {
+      dimensions[--end].stored_as = page.axes[i];
+    } else if (page.shape[i] > 1) {
+      return false;
+    }
+  }
+  drop_ones();
+  return true;
+}
+
+/// Each keeps the file's name if that is one of ours and is free, and else gets its usual one.
+void name_dimensions(std::vector<Dimension>& dimensions) {
+  std::string taken;
+  for (Dimension& dimension : dimensions) {
+    const bool ours = std::string_view("tzyxc").find(dimension.name) != std::string_view::npos;
+    if (!ours || taken.find(dimension.name) != std::string::npos) dimension.name = '?';
+    taken += dimension.name;
+  }
+  const bool channel_pages = std::ranges::any_of(
+      dimensions, [](const Dimension& one) { return one.name == 'c' && one.stored_as == 0; });
+  for (auto dimension = dimensions.rbegin(); dimension != dimensions.rend(); ++dimension) {
+    // Channels that have samples of their own are all channels.
+    if (dimension->name == '?' && dimension->stored_as == 'c' && channel_pages)
+      dimension->name = 'c';
+    for (const char name : concat(dimension->stored_as, "ztwvusrq")) {
+      if (dimension->name != '?' || name == 0 || taken.find(name) != std::string::npos) continue;
+      taken += dimension->name = name;
+    }
+  }
 }
 
 }  // namespace
 
-Stack parse_imagej(std::string_view description, Index most_pages) {
-  const auto value = [description](std::string_view key) {
-    return files::trim(after(description, concat('\n', key, '='), "\n"));
-  };
-  const auto count = [&](std::string_view key) {
-    return files::parse_integer(value(key)).value_or(1);
-  };
-  Stack stack;
-  for (const auto& [axis, key] : imagej_axes) {
-    if (count(key) > 1) stack.box.insert(stack.box.rank, axis, count(key));
-  }
-  if (stack.box.rank == 0 && count("images") > 1) stack.box.insert(0, 'z', count("images"));
-  if (stack.box.count() > most_pages) {
-    fail("the file is truncated or its header is damaged: it promises ", stack.box.count(),
+void Stack::number_pages(Index most_pages) {
+  if (box.count() > most_pages) {
+    fail("the file is truncated or its header is damaged: it promises ", box.count(),
          " pages but holds ", most_pages);
   }
-  stack.pages.resize(stack.box.count());
-  std::iota(stack.pages.begin(), stack.pages.end(), 0);
+  for (Index page = 0; page < box.count(); ++page) pages.push_back({page});
+}
 
-  const std::string unit = files::short_unit(value("unit"));
-  const auto space = [&](char axis, std::string_view key, std::string_view own,
-                         std::string_view usual) {
-    const double spacing = std::abs(files::parse_number(value(key)).value_or(0));
-    if (!(spacing > 0) || !stack.box.has(axis)) return;
-    stack.metadata.set(concat("spacing.", axis), spacing);
-    const std::string name = files::short_unit(value(own).empty() ? usual : value(own));
-    if (!name.empty() && name != "pixel") stack.metadata.set(concat("unit.", axis), name);
-  };
-  space('z', "spacing", "zunit", unit);
-  space('t', "finterval", "tunit", "s");
-  if (!unit.empty()) stack.metadata.set("tiff.unit", unit);
+Stack parse_shape(std::string_view description, const FirstPage& first) {
+  std::vector<Dimension> dimensions;
+  for (const std::string& length : split(json_member(description, "shape", '[', ']'), ',')) {
+    dimensions.push_back({files::parse_integer(files::trim(length)).value_or(0)});
+    if (dimensions.back().length < 1 || dimensions.size() > max_rank) return {};
+  }
+  const std::string names = files::lower_case(json_member(description, "axes", '"', '"'));
+  for (size_t i = 0; i < names.size() && names.size() == dimensions.size(); ++i)
+    dimensions[i].name = names[i];
+  if (dimensions.empty() || !match_page(dimensions, first.box)) return {};
+
+  Stack stack;
+  // tifffile stores any three or four leading pictures as the planes of one RGB page.
+  stack.separate = first.box.axes[0] == 'c' && std::ranges::any_of(dimensions, [](const auto& one) {
+                     return one.stored_as == 'c' && one.name == 'c';
+                   });
+  name_dimensions(dimensions);
+  stack.picture_axes = "???";
+  for (const Dimension& dimension : dimensions) {
+    if (dimension.stored_as == 0)
+      stack.box.insert(stack.box.rank, dimension.name, dimension.length);
+    if (dimension.stored_as != 0)
+      stack.picture_axes[std::string_view("yxc").find(dimension.stored_as)] = dimension.name;
+  }
+  if (stack.box.rank > max_rank - 3) return {};
+  for (size_t i = 0; i < 3; ++i) {
+    const bool free = std::ranges::count(dimensions, "yxc"[i], &Dimension::name) == 0;
+    if (stack.picture_axes[i] == '?' && (free || (i == 2 && stack.box.has('c'))))
+      stack.picture_axes[i] = "yxc"[i];
+  }
+  const bool truncated = description.find("\"truncated\": true") != std::string_view::npos;
+  if (truncated || stack.box.count() <= first.most_pages) stack.number_pages(first.most_pages);
   return stack;
-}
-
-Box parse_shape(std::string_view description, Index page_count) {
-  if (page_count == 1) return {};
-  std::vector<Index> shape;
-  Index product = 1;
-  for (const std::string& length : split(after(description, "{\"shape\": [", "]"), ',')) {
-    const Index value = files::parse_integer(files::trim(length)).value_or(0);
-    if (product == page_count || value < 1 || value > page_count / product) break;
-    product *= shape.emplace_back(value);
-  }
-  if (product != page_count || shape.size() > 5) return {"z", {page_count}};
-  std::string axes =
-      files::lower_case(after(description, "\"axes\": \"", "\"").substr(0, shape.size()));
-  const bool usable = axes.size() == shape.size() && std::ranges::all_of(axes, [&axes](char axis) {
-                        return std::string_view("tzc").find(axis) != std::string_view::npos &&
-                               std::ranges::count(axes, axis) == 1;
-                      });
-  if (!usable) axes = std::string_view("uvwtz").substr(5 - shape.size());
-  return {axes, shape};
-}
-
-double spacing_in(const Values& metadata, char axis, std::string_view unit) {
-  const double spacing = metadata.number(concat("spacing.", axis), 0);
-  const double size = files::unit_size(metadata.text(concat("unit.", axis), ""));
-  return size > 0 && files::unit_size(unit) > 0 ? spacing * (size / files::unit_size(unit))
-                                                : spacing;
-}
-
-/// There is no `images` line: it would tell ImageJ that no directories lie between the pages.
-std::string spell_imagej(const Arrangement& arrangement, const Values& metadata) {
-  const Box& pages = arrangement.pages;
-  std::string text = "ImageJ=1.11a\n";
-  for (const auto& [axis, key] : imagej_axes) {
-    if (pages.has(axis)) text += concat(key, '=', pages.size(axis), '\n');
-  }
-  if (pages.rank > 1) text += "hyperstack=true\n";
-  if (pages.has('c')) text += "mode=grayscale\n";
-  const std::string unit = metadata.text("unit.x", "");
-  if (metadata.has("spacing.x")) {
-    text += concat("unit=", unit == "um" ? "micron" : (files::unit_size(unit) > 0 ? unit : "pixel"),
-                   '\n');
-  }
-  if (const double spacing = spacing_in(metadata, 'z', unit); spacing > 0 && pages.has('z')) {
-    text += concat("spacing=", files::spell_number(spacing), '\n');
-  }
-  if (const double interval = spacing_in(metadata, 't', "s"); interval > 0 && pages.has('t')) {
-    text += concat("finterval=", files::spell_number(interval), '\n');
-  }
-  return text;
 }
 
 std::string spell_shape(const Arrangement& arrangement) {

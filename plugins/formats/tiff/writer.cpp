@@ -5,65 +5,14 @@
 #include "common/files/blocks.hpp"
 #include "common/files/deflate.hpp"
 #include "common/files/io.hpp"
-#include "common/files/picture.hpp"
-#include "common/files/text.hpp"
 #include "formats/tiff/format.hpp"
-#include "formats/tiff/library.hpp"
-#include "formats/tiff/stack.hpp"
+#include "formats/tiff/header.hpp"
 
 namespace sigloom::tiff {
 namespace {
 
 constexpr Index strip_size = 1 << 18;
 constexpr Index largest_classic_file = 3'900'000'000;
-
-/// The color model of a page's samples; empty if channels are unrelated.
-std::string model_of(const Dataset& dataset) {
-  const Plane& plane = dataset.planes[0];
-  const Index colors = dataset.color_channels(0);
-  const std::string stated =
-      dataset.metadata.text("color.model", plane.type == Type::uint8 ? "rgb" : "");
-  if (colors <= 1) return "gray";
-  const bool fits =
-      stated == "cmyk" ? colors == 4 : colors == 3 && (stated == "rgb" || stated == "ycbcr");
-  return fits ? stated : "";
-}
-
-/// Unrelated channels of a stack get a page each, as in ImageJ.
-Arrangement arrange_pages(const Dataset& dataset) {
-  const Box& box = dataset.planes[0].box;
-  const std::string axes = inner_axes(box, 2);
-  const bool channels_last = box.names().ends_with('c');
-  if (!box.names().ends_with(axes + (channels_last ? "c" : ""))) {
-    fail("TIFF needs the channels last, but the data is ", box.describe(), "; use `transpose`");
-  }
-  Box pages = box;
-  for (const char axis : axes) pages.erase(axis);
-  const bool interleaved = channels_last && (pages.rank == 1 || !model_of(dataset).empty());
-  if (interleaved) pages.erase('c');
-  const Box picture(
-      "yxc", {axes.size() == 2 ? box.size(axes[0]) : 1, axes.empty() ? 1 : box.size(axes.back()),
-              interleaved ? box.size('c') : 1});
-  if (box.count() == 0 || picture.size('c') > UINT16_MAX ||
-      std::max(picture.size('y'), picture.size('x')) > INT32_MAX) {
-    fail("TIFF cannot hold ", box.describe(), "; write .npy");
-  }
-  return {pages, picture, dataset.planes[0].type};
-}
-
-std::string description_for(const File& file, const Arrangement& arrangement,
-                            const Values& metadata) {
-  const auto& [pages, picture, type] = arrangement;
-  const bool standard = std::string_view("tzc tc").find(pages.names()) != std::string_view::npos;
-  const bool wants_ome = files::lower_case(file.path()).find(".ome.") != std::string::npos;
-  if (pages.rank == 0 && !wants_ome && !metadata.has("spacing.x")) return {};
-  const bool imagej = picture.size('c') == 1 ? type == Type::uint8 || type == Type::uint16 ||
-                                                   type == Type::int16 || type == Type::float32
-                                             : picture.size('c') == 3 && type == Type::uint8;
-  if (standard && imagej && !wants_ome) return spell_imagej(arrangement, metadata);
-  const std::string ome = standard ? spell_ome(arrangement, metadata) : "";
-  return ome.empty() ? spell_shape(arrangement) : ome;
-}
 
 /// The shape, yxc, of a strip or tile.
 struct Chunking {
@@ -75,8 +24,7 @@ struct Chunking {
 
 Chunking chunking_for(const File& file, const Arrangement& arrangement) {
   const Box& picture = arrangement.picture;
-  const Index tile =
-      file.integer("tile", std::min(picture.size('y'), picture.size('x')) > 8192 ? 256 : 0);
+  const Index tile = tile_side(file, picture);
   if (tile % 16 != 0) refuse("tile", "the side of a tile must be a multiple of 16");
   if (tile > 0) return {Box(picture).resize('y', tile).resize('x', tile), true};
   const Index row_bytes = picture.count() / picture.size('y') * size_of(arrangement.type);
@@ -102,13 +50,12 @@ class TiffWriter final : public Writer {
  public:
   TiffWriter(const File& file, const Dataset& dataset)
       : host_(file.host()),
-        dataset_(dataset),
-        arrangement_(arrange_pages(dataset)),
+        header_(file, dataset),
+        arrangement_(header_.arrangement()),
         chunking_(chunking_for(file, arrangement_)),
         deflate_(file.is("compression", "deflate")),
-        description_(description_for(file, arrangement_, dataset.metadata)),
-        tiff_(file.stage(),
-              file.flag("bigtiff") || most_bytes() > largest_classic_file ? "w8" : "w"),
+        path_(file.stage()),
+        tiff_(path_, file.flag("bigtiff") || most_bytes() > largest_classic_file ? "w8" : "w"),
         rows_(row_bytes() * chunking_.box.size('y'), chunking_.batch,
               [this](auto rows) { write_rows(rows); }) {}
 
@@ -128,7 +75,7 @@ class TiffWriter final : public Writer {
           const AnyView dense = files::dense_view(strided ? spare : start.data, shape, type());
           if (strided) files::copy_samples(page, dense);
           rows_.push(files::bytes_of(dense));
-          rows_.finish();
+          if (!header_.joins_pages()) rows_.finish();
         },
         view.as_chars());
   }
@@ -138,11 +85,16 @@ class TiffWriter final : public Writer {
     tiff_.require(TIFFFlush(tiff_) != 0);
     // TIFFClose cannot report what a network file system only finds out on closing.
     if (::close(dup(TIFFFileno(tiff_))) != 0) files::fail_system("write");
+    header_.finish(path_);
   }
 
  private:
   Type type() const { return arrangement_.type; }
   Index row_bytes() const { return Box(arrangement_.picture).erase('y').count() * size_of(type()); }
+  Index stored_rows() const {
+    return arrangement_.picture.size('y') *
+           (header_.joins_pages() ? arrangement_.pages.count() : 1);
+  }
   bool predicted() const { return deflate_ && is_integer(type()) && size_of(type()) <= 2; }
 
   Index chunks_in(Index rows) const {
@@ -153,7 +105,8 @@ class TiffWriter final : public Writer {
     const Index chunks = chunks_in(arrangement_.picture.size('y'));
     const Index samples =
         chunking_.tiled ? chunks * chunking_.box.count() : arrangement_.picture.count();
-    return arrangement_.pages.count() * (samples * size_of(type()) + 32 * chunks + 512);
+    return header_.byte_count() + 16 * chunks +
+           arrangement_.pages.count() * (samples * size_of(type()) + 32 * chunks + 512);
   }
 
   void begin_page() {
@@ -162,7 +115,7 @@ class TiffWriter final : public Writer {
       tiff_.set(tag, static_cast<std::uint32_t>(value));
     };
     set(TIFFTAG_IMAGEWIDTH, picture.size('x'));
-    set(TIFFTAG_IMAGELENGTH, picture.size('y'));
+    set(TIFFTAG_IMAGELENGTH, stored_rows());
     set(TIFFTAG_SAMPLESPERPIXEL, picture.size('c'));
     set(TIFFTAG_BITSPERSAMPLE, 8 * size_of(type()));
     const int real_format = is_integer(type())
@@ -174,55 +127,10 @@ class TiffWriter final : public Writer {
     if (predicted()) set(TIFFTAG_PREDICTOR, PREDICTOR_HORIZONTAL);
     set(chunking_.tiled ? TIFFTAG_TILELENGTH : TIFFTAG_ROWSPERSTRIP, chunking_.box.size('y'));
     if (chunking_.tiled) set(TIFFTAG_TILEWIDTH, chunking_.box.size('x'));
-    const Index orientation = dataset_.metadata.integer("tiff.orientation", 1);
-    if (orientation > 1 && orientation <= 8) set(TIFFTAG_ORIENTATION, orientation);
-    set_colors();
-    set_resolution();
-    if (pages_ == 0 && !description_.empty())
-      tiff_.set(TIFFTAG_IMAGEDESCRIPTION, description_.c_str());
+    header_.describe_page(tiff_, pages_ == 0);
     // The directory goes first: after the samples, tifffile takes a short stack for one run.
     tiff_.require(TIFFWriteCheck(tiff_, chunking_.tiled, "") != 0 &&
                   TIFFCheckpointDirectory(tiff_) != 0);
-  }
-
-  void set_colors() {
-    const Index samples = arrangement_.picture.size('c');
-    const std::string model = samples == 1 ? "gray" : model_of(dataset_);
-    const auto [photometric, colors] = model == "rgb"     ? std::pair(PHOTOMETRIC_RGB, 3)
-                                       : model == "ycbcr" ? std::pair(PHOTOMETRIC_YCBCR, 3)
-                                       : model == "cmyk"  ? std::pair(PHOTOMETRIC_SEPARATED, 4)
-                                                          : std::pair(PHOTOMETRIC_MINISBLACK, 1);
-    tiff_.set(TIFFTAG_PHOTOMETRIC, photometric);
-    if (model == "ycbcr") tiff_.set(TIFFTAG_YCBCRSUBSAMPLING, 1, 1);
-    if (std::vector<std::uint16_t> extra(samples - colors, EXTRASAMPLE_UNSPECIFIED);
-        !extra.empty()) {
-      if (dataset_.metadata.flag("color.alpha")) {
-        extra.back() = dataset_.metadata.flag("tiff.premultiplied") ? EXTRASAMPLE_ASSOCALPHA
-                                                                    : EXTRASAMPLE_UNASSALPHA;
-      }
-      tiff_.set(TIFFTAG_EXTRASAMPLES, static_cast<int>(extra.size()), extra.data());
-    }
-    if (const std::string icc = files::profile_for(dataset_, model); pages_ == 0 && !icc.empty()) {
-      tiff_.set(TIFFTAG_ICCPROFILE, static_cast<std::uint32_t>(icc.size()), icc.data());
-    }
-  }
-
-  /// ImageJ names the unit in its description; everyone else gets centimeters.
-  void set_resolution() {
-    const Values& metadata = dataset_.metadata;
-    const bool metric =
-        !description_.starts_with("ImageJ") && files::resolution(metadata, 'x', "cm") > 0;
-    const std::string unit = metric ? "cm" : metadata.text("unit.x", "");
-    double across = spacing_in(metadata, 'x', unit);
-    double down = spacing_in(metadata, 'y', unit);
-    if (!(across > 0 && down > 0)) {
-      across = metadata.number("pixel_aspect", 1);
-      down = 1;
-    }
-    if (!(std::min(across, down) > 1e-9 && std::max(across, down) < 1e9)) return;
-    tiff_.set(TIFFTAG_XRESOLUTION, 1 / across);
-    tiff_.set(TIFFTAG_YRESOLUTION, 1 / down);
-    tiff_.set(TIFFTAG_RESOLUTIONUNIT, metric ? RESUNIT_CENTIMETER : RESUNIT_NONE);
   }
 
   std::string encode(const AnyView& band, Index index) const {
@@ -252,7 +160,7 @@ class TiffWriter final : public Writer {
       const Index size = row_bytes() * chunking_.box.size('y');
       for (Index i = 0; i < chunks_in(count); ++i) write_chunk(rows.substr(i * size, size));
     }
-    if (chunks_ < chunks_in(arrangement_.picture.size('y'))) return;
+    if (chunks_ < chunks_in(stored_rows())) return;
     tiff_.require(TIFFWriteDirectory(tiff_) != 0);
     chunks_ = 0;
     ++pages_;
@@ -264,11 +172,11 @@ class TiffWriter final : public Writer {
   }
 
   Host host_;
-  Dataset dataset_;
+  Header header_;
   Arrangement arrangement_;
   Chunking chunking_;
   bool deflate_;
-  std::string description_;
+  std::string path_;
   Handle tiff_;
   files::BlockStream rows_;
   Index pages_ = 0;
@@ -279,7 +187,9 @@ class TiffWriter final : public Writer {
 
 void prepare(const File& file, Dataset& dataset) {
   files::single_array(dataset, "TIFF");
-  const Arrangement arrangement = arrange_pages(dataset);
+  const Arrangement arrangement = Header(file, dataset).arrangement();
+  const Box& box = dataset.planes[0].box;
+  if (arrangement.pages.names() == "c" && box.axes[0] != 'c') file.set_granule(box.shape[0]);
   const Chunking chunking = chunking_for(file, arrangement);
   const Box band = Box(arrangement.picture).resize('y', chunking.box.size('y') * chunking.batch);
   file.host().reserve(2 * std::max(band.count(), chunking.box.count()) * size_of(arrangement.type));

@@ -7,6 +7,7 @@
 
 #include "common/files/description.hpp"
 #include "common/files/text.hpp"
+#include "formats/zarr/ngff.hpp"
 
 namespace sigloom::zarr {
 namespace {
@@ -14,14 +15,6 @@ namespace {
 using files::Json;
 
 constexpr std::array<std::string_view, 5> codec_names{"blosc", "zstd", "gzip", "zlib", "crc32c"};
-
-/// Null if there is none.
-const Json& member(const Json& json, const char* key) {
-  static const Json none;
-  return json.contains(key) ? json[key] : none;
-}
-
-std::string text_of(const Json& json) { return json.is_string() ? json.get<std::string>() : ""; }
 
 std::vector<Index> lengths_of(const Json& json) {
   if (!json.is_array() || !std::ranges::all_of(json, &Json::is_number_integer))
@@ -35,20 +28,6 @@ Codec codec_named(std::string name) {
   if (found == codec_names.end())
     fail("the Zarr codec '", name, "' is not supported; use blosc, zstd or gzip");
   return static_cast<Codec>(found - codec_names.begin());
-}
-
-/// Names are strings, or OME-NGFF's objects.
-std::string parse_axes(const Json& names) {
-  std::string axes;
-  for (const Json& axis : names) {
-    std::string name = files::lower_case(text_of(axis.is_object() ? member(axis, "name") : axis));
-    if (name == "time" || member(axis, "type") == "time") name = "t";
-    if (name == "channel" || member(axis, "type") == "channel") name = "c";
-    if (name.size() != 1 || name[0] < 'a' || name[0] > 'z' || axes.find(name) != std::string::npos)
-      return {};
-    axes += name;
-  }
-  return axes;
 }
 
 template <class T>
@@ -160,32 +139,6 @@ ArrayMetadata parse_array(const Json& json, const Json& attributes) {
   return array;
 }
 
-double scale_of(const Json& owner, size_t axis) {
-  for (const Json& transformation : member(owner, "coordinateTransformations")) {
-    const Json& scale = member(transformation, "scale");
-    if (scale.is_array() && axis < scale.size() && scale[axis].is_number()) return scale[axis];
-  }
-  return 1;
-}
-
-/// Before version 0.3, an image has all five axes and does not name them.
-std::vector<Level> parse_levels(const Json& image) {
-  const Json& axes = member(image, "axes");
-  std::vector<Level> levels;
-  for (const Json& entry : member(image, "datasets")) {
-    Level level{text_of(member(entry, "path")), axes.is_array() ? parse_axes(axes) : "tczyx", {}};
-    for (size_t i = 0; axes.is_array() && i < level.axes.size(); ++i) {
-      const double spacing = scale_of(image, i) * scale_of(entry, i);
-      const std::string unit = files::short_unit(text_of(member(axes[i], "unit")));
-      if (level.axes[i] == 'c' || !(spacing > 0) || (spacing == 1 && unit.empty())) continue;
-      level.metadata.set(concat("spacing.", level.axes[i]), spacing);
-      if (!unit.empty()) level.metadata.set(concat("unit.", level.axes[i]), unit);
-    }
-    levels.push_back(std::move(level));
-  }
-  return levels;
-}
-
 Json spell_codec(Codec codec, const ArrayMetadata& array) {
   Json options;
   if (codec == Codec::blosc) {
@@ -202,23 +155,6 @@ Json spell_codec(Codec codec, const ArrayMetadata& array) {
   if (array.version == 3) return {{"name", name}, {"configuration", options}};
   options["id"] = name;
   return options;
-}
-
-Json spell_image(const Values& metadata, std::string_view axes) {
-  Json image;
-  Json scale;
-  for (const char letter : axes) {
-    Json& axis = image["axes"].emplace_back();
-    axis["name"] = std::string(1, letter);
-    axis["type"] = letter == 't' ? "time" : (letter == 'c' ? "channel" : "space");
-    const std::string unit = files::long_unit(metadata.text(concat("unit.", letter), ""));
-    if (!unit.empty()) axis["unit"] = unit;
-    scale.push_back(metadata.number(concat("spacing.", letter), 1));
-  }
-  Json& level = image["datasets"].emplace_back();
-  level["path"] = "0";
-  level["coordinateTransformations"].push_back({{"type", "scale"}, {"scale", scale}});
-  return image;
 }
 
 }  // namespace
@@ -239,9 +175,7 @@ Node parse_node(std::string_view document, std::string_view attribute_text) {
   Node node;
   node.is_array = json.contains("shape");
   if (node.is_array) node.array = parse_array(json, attributes);
-  const Json& images =
-      member(attributes.contains("ome") ? attributes["ome"] : attributes, "multiscales");
-  if (images.is_array() && !images.empty()) node.levels = parse_levels(images[0]);
+  node.levels = parse_levels(attributes.contains("ome") ? attributes["ome"] : attributes);
   if (attributes.contains("sigloom")) node.description = attributes["sigloom"].dump();
   return node;
 }
@@ -274,12 +208,7 @@ Documents spell_array(const ArrayMetadata& array) {
 }
 
 Documents spell_group(int version, const Dataset& dataset, std::string_view image_axes) {
-  Json attributes;
-  if (!image_axes.empty()) {
-    Json& ome = version == 2 ? attributes : attributes["ome"];
-    Json& image = ome["multiscales"].emplace_back(spell_image(dataset.metadata, image_axes));
-    (version == 2 ? image : ome)["version"] = version == 2 ? "0.4" : "0.5";
-  }
+  Json attributes = image_axes.empty() ? Json() : spell_image(version, dataset, image_axes);
   attributes["sigloom"] = files::parse_json(files::spell_description(dataset), "the description");
   Json json;
   json["zarr_format"] = version;

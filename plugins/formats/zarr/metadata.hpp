@@ -42,8 +42,9 @@ struct ArrayMetadata {
 struct Level {
   std::string path;
   std::string axes;
-  /// Spacing and units.
+  /// Geometry and channels.
   Values metadata;
+  Values plane_metadata;
 };
 
 struct Node {

@@ -4,6 +4,8 @@
 #include "common/files/blocks.hpp"
 #include "common/files/description.hpp"
 #include "common/files/io.hpp"
+#include "common/files/placement.hpp"
+#include "common/grid/channels.hpp"
 #include "formats/zarr/chunks.hpp"
 #include "formats/zarr/format.hpp"
 
@@ -152,6 +154,22 @@ Box presented(const ArrayMetadata& array, bool is_image) {
   return channels != 1 ? box.insert(box.rank, 'c', channels) : box;
 }
 
+/// Another program may have corrected the image's attributes since Sigloom described it.
+void believe(const Level& level, ArrayMetadata& array, Plane& plane, Values& metadata) {
+  if (level.axes.size() != array.axes.size()) return;
+  rename_axes(metadata, array.axes, level.axes);
+  for (char& axis : std::span(plane.box.axes, plane.box.rank))
+    axis = level.axes[array.axes.find(axis)];
+  array.axes = level.axes;
+  Values standard = level.metadata;
+  // A channel without a color is written as white.
+  for (Index i = 0; i < grid::most_described_channels && i < plane.box.size('c'); ++i) {
+    if (!grid::channel_color(metadata, i) && grid::channel_color(standard, i) == 0xFFFFFF)
+      standard.erase(grid::channel_key(i, "color"));
+  }
+  files::prefer_standard(metadata, standard, inner_axes(plane.box), files::Flips::held);
+}
+
 class ZarrReader final : public Reader {
  public:
   ZarrReader(const File& file, Dataset& dataset) {
@@ -185,6 +203,7 @@ class ZarrReader final : public Reader {
                         node->array.axes.size() == node->array.shape.size() &&
                         std::ranges::is_permutation(node->array.axes, plane.box.names());
       if (!fits) fail("the array ", path_of(plane), " is missing, or unlike its description");
+      if (!root.levels.empty()) believe(root.levels[0], node->array, plane, dataset.metadata);
       const Box stored(node->array.axes, node->array.shape);
       std::vector<Index> shape;
       for (const char axis : plane.box.names()) shape.push_back(stored.size(axis));
@@ -220,6 +239,8 @@ class ZarrReader final : public Reader {
         Plane::stored("data", presented(array, is_image), array.encoding.type()));
     if (dataset.planes[0].box.count() == 0) fail("the array is empty");
     dataset.metadata = level.metadata;
+    dataset.planes[0].metadata = level.plane_metadata;
+    if (is_image && dataset.planes[0].box.has('c')) grid::mark_separate(dataset.metadata);
     arrays_.emplace_back(file, folder, std::move(array), dataset.planes[0]);
   }
 

@@ -1,12 +1,13 @@
-// One plane with the axes y and x is an OME-NGFF image; any other dataset is a group with an array
-// for each plane. Several processes may write to one folder: each stores the same documents, and
-// the chunks of its own slabs.
+// One plane with two or three axes in space is an OME-NGFF image; any other dataset is a group with
+// an array for each plane. Several processes may write to one folder: each stores the same
+// documents, and the chunks of its own slabs.
 #include <bit>
 #include <filesystem>
 #include <numeric>
 
 #include "common/files/description.hpp"
 #include "common/files/io.hpp"
+#include "common/files/placement.hpp"
 #include "formats/zarr/chunks.hpp"
 #include "formats/zarr/format.hpp"
 
@@ -24,8 +25,8 @@ std::string image_axes(const Dataset& dataset) {
   const Box& box = dataset.planes[0].box;
   std::string axes = "tczyx";
   std::erase_if(axes, [&box](char axis) { return !box.has(axis); });
-  return dataset.planes.size() == 1 && axes.ends_with("yx") && std::ssize(axes) == box.rank ? axes
-                                                                                            : "";
+  const bool fits = std::ranges::count_if(axes, is_space_axis) >= 2 && std::ssize(axes) == box.rank;
+  return dataset.planes.size() == 1 && fits ? axes : "";
 }
 
 /// Doubles the shortest side until the chunk is large enough.
@@ -140,6 +141,7 @@ class ZarrWriter final : public Writer {
 
 void prepare(const File& file, Dataset& dataset) {
   files::require_array_names(dataset);
+  files::warn_of_lost_directions(file, dataset.metadata, image_axes(dataset), files::Flips::held);
   Index granule = 1;
   Index largest = 0;
   for (const Plane& plane : dataset.planes) {

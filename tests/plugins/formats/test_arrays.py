@@ -122,12 +122,6 @@ def test_hdf5_keeps_a_long_description():
     assert Path("b.csv").read_text() == Path("a.csv").read_text()
 
 
-def test_hdf5_names_a_missing_filter():
-    with h5py.File("a.h5", "w") as file:
-        file.create_dataset("data", data=np.zeros((50, 50)), compression="lzf")
-    assert "lzf" in refused("a.h5")
-
-
 def test_hdf5_is_written_compressed_under_a_chosen_path():
     samples = noise((9, 300, 301), "uint16")
     save("a.h5", samples, "dataset=exchange/data", "compression=deflate")

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import tifffile
 from format_files import TYPES, Loaded, noise, public, refused, same, save
-from PIL import Image
+from PIL import Image, ImageOps
 
 from harness import data, sigloom
 
@@ -150,3 +150,53 @@ def test_a_header_that_promises_too_much_is_refused():
         for tag in ["ImageWidth", "ImageLength", "RowsPerStrip"]:
             file.pages[0].tags[tag].overwrite(2_000_000)
     assert "promises" in refused("a.tif")
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"tile": (16, 16)}, {"rowsperstrip": 5, "compression": "zlib"}], ids=str
+)
+@pytest.mark.parametrize("orientation", range(2, 9))
+def test_the_orientation_is_applied(orientation, options):
+    tags = [(274, "H", 1, orientation)]
+    tifffile.imwrite("a.tif", noise((19, 30, 3)), extratags=tags, **options)
+    sigloom("apply", "a.tif", "b.tif", "--tile", "7")
+    same(tifffile.imread("b.tif"), np.asarray(ImageOps.exif_transpose(Image.open("a.tif"))))
+    assert Image.open("b.tif").getexif().get(274, 1) == 1
+
+
+@pytest.mark.parametrize("compression", [None, "zlib"])
+def test_tiles_that_are_left_out_hold_the_value_for_no_data(compression):
+    tiles = iter([noise((16, 16), "int16"), None, None, noise((16, 16), "int16")])
+    options = {"tile": (16, 16), "compression": compression, "extratags": [(42113, "s", 0, "-99")]}
+    tifffile.imwrite("a.tif", tiles, shape=(32, 30), dtype="int16", **options)
+    same(Loaded("a.tif").samples, tifffile.imread("a.tif"))
+
+
+def test_subsampled_ycbcr_comes_as_rgb():
+    luma, chroma = noise((10, 6, 2, 2)) // 2 + 64, noise((10, 6, 2), seed=1) // 4 + 96
+    blocks = np.concatenate([luma.reshape(10, 6, 4), chroma], axis=2)
+    tifffile.imwrite(
+        "a.tif",
+        blocks.reshape(10, 12, 3),
+        photometric="ycbcr",
+        subsampling=(1, 1),
+        rowsperstrip=2,
+        metadata=None,
+    )
+    with tifffile.TiffFile("a.tif", mode="r+b") as file:
+        for name, value in [("ImageLength", 20), ("RowsPerStrip", 4), ("YCbCrSubSampling", (2, 2))]:
+            file.pages[0].tags[name].overwrite(value)
+    full = np.dstack([luma.transpose(0, 2, 1, 3).reshape(20, 12), chroma.repeat(2, 0).repeat(2, 1)])
+    expected = Image.frombytes("YCbCr", (12, 20), full.tobytes()).convert("RGB")
+    np.testing.assert_allclose(
+        Loaded("a.tif", "--tile", "3").samples, np.asarray(expected, int), atol=2
+    )
+
+
+def test_cielab_is_converted_and_not_taken_for_rgb():
+    gray_and_red = np.array([[[128, 0, 0], [138, 80, 67]]], "uint8")
+    tifffile.imwrite("a.tif", gray_and_red, photometric="cielab")
+    gray, red = Loaded("a.tif").samples[0].astype(int)
+    assert np.ptp(gray) < 40 and red[0] > 240 and red[1:].max() < 60
+    sigloom("apply", "a.tif", "b.tif", "read", "stored=true")
+    assert Image.open("b.tif").mode == "L"

@@ -1,0 +1,1 @@
+sigloom_library(common_grid channels.cpp grid.cpp)

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <sigloom/format.hpp>
+
+namespace sigloom::dicom {
+
+Format format();
+
+}  // namespace sigloom::dicom

@@ -1,0 +1,9 @@
+#pragma once
+
+#include <sigloom/format.hpp>
+
+namespace sigloom::mrc {
+
+Format format();
+
+}  // namespace sigloom::mrc

@@ -1,0 +1,1 @@
+<OME UUID="u"><Image><Pixels DimensionOrder="XYZCT" SizeZ="4" SizeC="2" PhysicalSizeX="1" PhysicalSizeXUnit="nm"><Channel Name="a" Color="255"/><TiffData PlaneCount="4"/><TiffData FirstC="1" IFD="0" PlaneCount="4"><UUID FileName="b.tif">v</UUID></TiffData><Plane TheZ="0" PositionX="3"/></Pixels></Image></OME>
