@@ -53,23 +53,44 @@ LocalSpectrum<Real>::LocalSpectrum(const LocalRule& rule, const View<const Real>
 }
 
 template <class Real>
-void LocalSpectrum<Real>::transform(Index top, Index left, Square& terms) const {
+void LocalSpectrum<Real>::transform_line(Index left, Square& terms) const {
+  Line samples;
+  for (int x = 0; x < rule_.window; ++x) {
+    samples[x] = source_(0, border_index(left + x, source_.box.shape[1], Border::symmetric));
+  }
+  multiply(samples.data(), analysis_.data(), 1, rule_.window, terms.data());
+}
+
+// The recursions of Appendix E save little more, but need a sine transform beside the cosine one,
+// double precision, and a costly restart wherever the field leaves a row.
+template <class Real>
+void LocalSpectrum<Real>::transform_square(Index top, Index left, Strip& strip,
+                                           Square& terms) const {
   const int window = rule_.window;
-  std::array<Index, max_taps> columns;
-  for (int x = 0; x < window; ++x) {
-    columns[x] =
-        border_index(left + x, source_.box.shape[1], Border::symmetric) * source_.stride[1];
+  if (top != strip.top || left < strip.left || left > strip.left + strip.count ||
+      left + window > strip.left + Strip::capacity) {
+    strip.top = top;
+    strip.left = left;
+    strip.count = 0;
   }
-  Square samples;
-  for (int y = 0; y < rows_; ++y) {
-    const Real* const row =
-        source_.row(border_index(top + y, source_.box.shape[0], Border::symmetric));
-    for (int x = 0; x < window; ++x) samples[y * max_taps + x] = row[columns[x]];
+  const Index first = strip.left + strip.count;
+  if (const auto lacking = static_cast<int>(left + window - first); lacking > 0) {
+    std::array<const Real*, max_taps> rows;
+    for (int y = 0; y < window; ++y) {
+      rows[y] = source_.row(border_index(top + y, source_.box.shape[0], Border::symmetric));
+    }
+    Square samples;
+    for (int x = 0; x < lacking; ++x) {
+      const Index column =
+          border_index(first + x, source_.box.shape[1], Border::symmetric) * source_.stride[1];
+      for (int y = 0; y < window; ++y) samples[x * max_taps + y] = rows[y][column];
+    }
+    multiply(samples.data(), analysis_.data(), lacking, window,
+             &strip.columns[strip.count * max_taps]);
+    strip.count += lacking;
   }
-  if (rows_ == 1) return multiply(samples.data(), analysis_.data(), 1, window, terms.data());
-  Square across;
-  multiply(samples.data(), analysis_.data(), window, window, across.data());
-  multiply(transposed_.data(), across.data(), window, window, terms.data());
+  multiply(transposed_.data(), &strip.columns[(left - strip.left) * max_taps], window, window,
+           terms.data());
 }
 
 template <class Real>
@@ -105,13 +126,14 @@ void LocalSpectrum<Real>::operator()(const resample::Points& points, Real* value
   const bool flat = rows_ == 1;
   const auto threshold = static_cast<Real>(rule_.threshold);
   Square terms;
+  Strip strip;
   for (Index i = 0; i < points.count; ++i) {
     const resample::Footprint y(flat ? 0 : points.coordinates[0][i], rows_);
     const resample::Footprint x(points.coordinates[flat ? 0 : 1][i], rule_.window);
-    transform(y.first, x.first, terms);
+    flat ? transform_line(x.first, terms) : transform_square(y.first, x.first, strip, terms);
     const bool nearest = holds_edge(terms);
-    const Line down = flat ? Line{1} : cosines(nearest ? 0 : y.phase);
-    const Line across = cosines(nearest ? 0 : x.phase);
+    const Line down = flat ? Line{1} : cosines(nearest ? 0 : x.phase);
+    const Line across = cosines(nearest ? 0 : flat ? x.phase : y.phase);
     // The mean always stays, so it is added apart from the terms that face the threshold.
     Real sum = std::exchange(terms[0], 0) * down[0] * across[0];
     Line columns{};

@@ -32,7 +32,18 @@ class LocalSpectrum {
   using Square = std::array<Real, resample::max_taps * resample::max_taps>;
   using Line = std::array<Real, resample::max_taps>;
 
-  void transform(Index top, Index left, Square& terms) const;
+  /// The DCTs of neighbouring columns of one band of rows, which windows share as they slide.
+  struct Strip {
+    static constexpr Index capacity = 3 * resample::max_taps;
+    Index top = 0;
+    Index left = 0;
+    Index count = 0;
+    std::array<Real, capacity * resample::max_taps> columns;
+  };
+
+  void transform_line(Index left, Square& terms) const;
+  /// The rows of `terms` are the frequencies along x.
+  void transform_square(Index top, Index left, Strip& strip, Square& terms) const;
   bool holds_edge(const Square& terms) const;
   Line cosines(double phase) const;
 
