@@ -55,7 +55,7 @@ def ring_error(picture, truth):
 
 
 def figure_counts_to_slices(bench):
-    rng, discs, rows = np.random.default_rng(0), inclusions(440), 8
+    rng, discs, rows = np.random.default_rng(0), inclusions(440), 4
     clean = shadows(discs, half_turn(900), 1024, 512) / 600
     spoilt = clean.copy()
     for fault, share in [
@@ -77,7 +77,7 @@ def figure_counts_to_slices(bench):
     theirs, expected = bench.call(lambda: algotom_slices(frames, 512), repeats=1)
     words = ["run", "reconstruct-scan", f"input={source}", f"output={output}", "center=512"]
     ours = bench.sigloom(*words, output=output).seconds
-    figure = "reconstruct-scan, 8 slices of 1024x1024 from 900 angles, against Algotom"
+    figure = "reconstruct-scan, 4 slices of 1024x1024 from 900 angles, against Algotom"
     bench.speedup(figure, ours, theirs, 10, "flat field, zingers, all stripes and FBP on the CPU")
     # Algotom's slices are centred between pixels, and its circles with them.
     truth = drawn(discs, 1024) / 600

@@ -29,7 +29,10 @@ def shadows(discs, degrees, width, center):
 
 def drawn(discs, size):
     at = (np.arange(4 * size) + 0.5) / 4 - 0.5 - size // 2
-    fine = sum(v * (np.hypot(at[:, None] - y, at - x) < r) for x, y, r, v in discs)
+    fine = np.zeros((at.size, at.size), np.float32)
+    for x, y, radius, density in discs:
+        down, across = (slice(*np.searchsorted(at, [c - radius, c + radius])) for c in (y, x))
+        fine[down, across] += density * (np.hypot(at[down, None] - y, at[across] - x) < radius)
     return fine.reshape(size, 4, size, 4).mean((1, 3))
 
 
