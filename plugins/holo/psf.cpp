@@ -83,7 +83,7 @@ void write_picture(Plan& plan) {
     set_spacing(metadata, name, source.axis.spacing);
   }
   picture = Dataset(Box("yx", {std::ssize(factors[0]), std::ssize(factors[1])}), Type::complex128);
-  picture.metadata = metadata;
+  picture.metadata = std::move(metadata);
   plan.task().write(1, 0).run([factors](const Tile& tile) {
     const auto part = tile.output<std::complex<double>>();
     for (Index y = 0; y < part.size('y'); ++y) {
