@@ -219,10 +219,14 @@ Center find_center(const Host& host, const View<float>& sinogram,
   if (moving.lead() >= whole.lead() && moving.significance > least_significance)
     return judge(moving, travel, 1);
   const bool agree = std::abs(whole.column - moving.column) < 3;
-  if (!agree && moving.lead() > 4 && moving.significance > least_significance)
-    return judge(moving, travel, 0.45);
-  const bool confirmed = agree && moving.significance > least_significance;
-  return judge(whole, travel, confirmed || is_in_shadow(bands, whole.column) ? 1 : 0.25);
+  const bool shadowed = is_in_shadow(bands, whole.column);
+  if (agree || !(moving.significance > least_significance)) {
+    const bool confirmed = moving.significance > least_significance;
+    return judge(whole, travel, confirmed || shadowed ? 1 : 0.25);
+  }
+  // What is left of a wobbling wall mirrors itself, but so does the gap between two blades.
+  if (shadowed) return judge(whole, travel, moving.lead() > 0.7 * whole.lead() ? 0.45 : 1);
+  return moving.lead() > 4 ? judge(moving, travel, 0.45) : judge(whole, travel, 0.25);
 }
 
 }  // namespace sigloom::radon

@@ -116,12 +116,14 @@ class Offsets {
            std::abs(static_cast<double>(x) - *search_.center) <= static_cast<double>(reach);
   }
 
-  /// Whether `values` has about `height` across the axis from x. Its item i lies at i + `shift`.
-  bool mirrored(const Profile& values, Index x, double shift, double height) const {
+  /// Whether `values` has about `height` across the axis from x, give or take `play` columns more
+  /// than rounding. Its item i lies at i + `shift`.
+  bool mirrored(const Profile& values, Index x, double shift, double height, Index play = 0) const {
     if (!search_.center) return false;
     const double opposite = 2 * (*search_.center - shift) - static_cast<double>(x);
-    const auto last = std::min(std::ssize(values) - 1, static_cast<Index>(opposite + 1.25));
-    for (auto i = static_cast<Index>(std::max(0.0, std::ceil(opposite - 1.25))); i <= last; ++i) {
+    const double reach = 1.25 + static_cast<double>(play);
+    const auto last = std::min(std::ssize(values) - 1, static_cast<Index>(opposite + reach));
+    for (auto i = static_cast<Index>(std::max(0.0, std::ceil(opposite - reach))); i <= last; ++i) {
       if (values[i] / height > 0.4) return true;
     }
     return false;
@@ -152,10 +154,12 @@ class Offsets {
 
   /// `rest` is the sum of the steps, which is spread evenly over them.
   void take_between_steps(const Bands::Steps& steps, Index first, Index last, double rest) {
+    const Index play = std::min<Index>(last - first - 1, 8);
     double balance = 0;  // of the steps that have a mirror image, over those that lack one
     for (Index x = first; x <= last; ++x) {
       const double step = steps.still[x];
-      if (step != 0) balance += std::abs(step) * (mirrored(steps.typical, x, 0.5, -step) ? 1 : -2);
+      if (step != 0)
+        balance += std::abs(step) * (mirrored(steps.typical, x, 0.5, -step, play) ? 1 : -2);
     }
     // One column that is off by itself is a stripe, even if another lies opposite.
     const bool lone = last == first + 1 && std::abs(rest) < 0.05 * std::abs(steps.still[first]);
@@ -203,7 +207,8 @@ class Offsets {
       if (scatter > std::abs(height) || height * height < 7 * usual * scatter) continue;
       // A feature that lingers where its path turns is gone at the other angles.
       if (bands_.lacking(height, bump) > bands_.count() / 6) continue;
-      if (near_axis(x, reach) || mirrored(heights, x, 0, height)) {
+      // A tube a little off the axis lingers on one side of its mean place.
+      if (near_axis(x, reach) || mirrored(heights, x, 0, height, reach)) {
         mark_real(x - reach, x + reach);
       } else {
         bumps.push_back({x, half, height});

@@ -107,6 +107,14 @@ def test_real_features_are_not_taken_for_stripes(features):
     assert np.abs(apply(sinogram, CLEAN) - sinogram).max() < max(1.5, 0.06 * extra.max())
 
 
+@pytest.mark.parametrize("offset", [1, 2, 3, 8])
+@pytest.mark.parametrize("wall", [3, 8])
+def test_a_capillary_that_wobbles_keeps_its_walls(offset, wall):
+    sinogram = shadows([(0, offset, 60, 3), (0, offset, 60 - wall, -2.8)], ANGLES, 256, 121.3)
+    sinogram += np.random.default_rng(0).normal(0, 0.3, sinogram.shape)
+    assert np.abs(apply(sinogram, CLEAN) - sinogram).max() < 1.5
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("center, count", [(30.3, 360), (101, 361)])
 def test_a_full_turn_about_an_axis_near_the_edge_gives_the_whole_slice(method, center, count):
