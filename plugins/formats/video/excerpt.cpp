@@ -145,6 +145,7 @@ void announce_undecodable(const Host& host, const Excerpt& excerpt, bool from_th
   const FrameIndex& index = excerpt.index;
   const Survey& survey = index.survey;
   std::vector<Index> shown;
+  shown.reserve(index.pictures.size());
   for (const Picture& picture : index.pictures) shown.push_back(picture.packet);
   const auto [lowest, highest] =
       std::ranges::minmax(std::span(shown).subspan(excerpt.first, excerpt.count));

@@ -122,6 +122,7 @@ void settle_times(const Source& source, FrameIndex& index) {
   if (stated.num <= 0 || stated.den <= 0) stated = {25, 1};
   const double tick = av_q2d(index.tick);
   std::vector<double> stamps;
+  stamps.reserve(index.pictures.size());
   for (const Picture& picture : index.pictures) stamps.push_back(picture.stamp);
   if (is_stamped_in_decoding_order(index.survey, stamps)) std::ranges::sort(stamps);
   const double measured = median_step(stamps);

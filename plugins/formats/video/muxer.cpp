@@ -1,5 +1,7 @@
 #include "formats/video/muxer.hpp"
 
+#include <sigloom/values.hpp>
+
 #include "common/files/text.hpp"
 
 namespace sigloom::video {

@@ -139,8 +139,9 @@ std::optional<double> Source::begin_before(double seconds) {
                         stream.start_time != AV_NOPTS_VALUE && seconds > start + longest_gap &&
                         (!may_jump() || sample_clock(seconds));
   // A seek may land after the keyframe that it was meant to find.
-  for (double margin = 0.5; seekable && seconds - margin > start; margin *= 4) {
-    if (!seek_time(seconds - margin)) break;
+  for (int attempt = 0; seekable; ++attempt) {
+    const double margin = std::ldexp(0.5, 2 * attempt);
+    if (seconds - margin <= start || !seek_time(seconds - margin)) break;
     bool more = read_video(*packet);
     while (more && (packet->flags & AV_PKT_FLAG_KEY) == 0) more = read_video(*packet);
     const double time = time_of(*packet, stream);

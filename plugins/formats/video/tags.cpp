@@ -6,7 +6,6 @@ extern "C" {
 }
 
 #include <cmath>
-#include <cstring>
 #include <optional>
 
 #include "common/files/arrays.hpp"
@@ -21,7 +20,7 @@ template <class T>
 std::optional<T> as_struct(std::string_view bytes) {
   if (bytes.size() < sizeof(T)) return {};
   T value;
-  std::memcpy(&value, bytes.data(), sizeof value);
+  bytes.copy(reinterpret_cast<char*>(&value), sizeof value);
   return value;
 }
 

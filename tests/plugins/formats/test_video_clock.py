@@ -56,7 +56,10 @@ def spoil_transport_stamps(name, random):
         at for c, at in zip(cells, starts, strict=True)
         if content[c + 1] & 0x40 and content[at : at + 3] == b"\0\0\1"
     ]  # fmt: skip
-    for at in random.choice(heads[6:-6:5], 4, replace=False):
+    # A header of sound stamps many packets, so two in a row would pass for a new clock.
+    sound = [at for at in heads if content[at + 3] != 0xE0]
+    picture = [at for at in heads if at not in sound]
+    for at in [random.choice(sound[1:-1]), *random.choice(picture[6:-6:5], 3, replace=False)]:
         if random.random() < 0.3:
             content[at + 7] &= 0x3F
         else:
