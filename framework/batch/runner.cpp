@@ -59,8 +59,9 @@ Outcome JobRunner::run(const Ticket& ticket, int shares, const Part& part) {
     outcome.warnings = list_warnings(report);
     for (const StepReport& step : report.steps) {
       outcome.costs.set(step.id, std::vector{step.seconds, static_cast<double>(step.memory)});
-      for (const auto& [key, value] : step.results.entries())
-        outcome.results.set(step.id + "." + key, value);
+      for (const auto& [key, value] : step.results.entries()) {
+        if (is_figure(key)) outcome.results.set(step.id + "." + key, value);
+      }
     }
     outcome.recipe = recipe_of(ticket);
     for (const auto& [name, file] : registry_.loaded_files())

@@ -232,6 +232,33 @@ std::unique_ptr<Output> choose_output(Call& call, const Dataset& wanted, Registr
   return std::make_unique<FileOutput>(call, format, path, wanted);
 }
 
+/// An op may mark a plane whose mean lies between the first whole numbers. It is written as
+/// floating point if the format can hold that. Null if the data is to be written as usual.
+std::unique_ptr<Output> output_with_fractions(Call& call, Dataset dataset, Registry& registry) {
+  const auto marked = [](const Plane& plane) {
+    return plane.metadata.flag("local.fractions") && is_integer(plane.source_type) &&
+           !is_integer(plane.type);
+  };
+  if (type_named(call.step().parameters.text("type")) != Type::none ||
+      std::ranges::none_of(dataset.planes, marked))
+    return nullptr;
+  try {
+    std::unique_ptr<Output> output = choose_output(call, dataset.forget_units(), registry);
+    output->limits.resize(dataset.planes.size());
+    if (!is_integer(output->dataset.planes[0].type)) {
+      call.report("type", name_of(output->dataset.planes[0].type));
+      call.report("note",
+                  "wrote floating point, since rounding so few counts would lose their mean");
+      return output;
+    }
+  } catch (const Failure& failure) {
+    if (failure.status() == Status::interrupted) throw;
+  }
+  call.warn(
+      "rounding so few counts loses their mean; write a format that holds float32, such as .tif");
+  return nullptr;
+}
+
 }  // namespace
 
 std::unique_ptr<Output> prepare_output(Call& call, const Dataset& given, Registry& registry) {
@@ -239,8 +266,12 @@ std::unique_ptr<Output> prepare_output(Call& call, const Dataset& given, Registr
     const Values& parameters = call.step().parameters;
     const bool exact =
         call.context().settings().exact_arrays && parameters.text("path").starts_with(array_prefix);
-    Dataset wanted = exact ? given : in_written_types(given, parameters);
+    Dataset wanted = given;
     if (parameters.flag("strip")) wanted.metadata.erase("photo");
+    if (!exact) {
+      if (auto output = output_with_fractions(call, wanted, registry)) return output;
+      wanted = in_written_types(wanted, parameters);
+    }
     std::unique_ptr<Output> output = choose_output(call, wanted, registry);
     for (size_t i = 0; i < wanted.planes.size(); ++i) {
       std::optional<Limits>& limits = output->limits.emplace_back();

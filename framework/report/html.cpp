@@ -187,6 +187,13 @@ std::string comparison(const Shown& before, const Shown& after) {
   return frames(after, &before, std::max<Index>(shown_width(second, 760), 320));
 }
 
+std::string unscaled(const std::vector<Shown>& pictures) {
+  std::string markup = "<div class='row close'>";
+  for (const Shown& shown : pictures)
+    markup += frames(shown, nullptr, shown.preview.size.size('x'));
+  return markup + "</div>\n";
+}
+
 std::string strip(const std::vector<Shown>& thumbnails) {
   std::string markup = "<div class='row sheet'>";
   for (Shown shown : thumbnails) {

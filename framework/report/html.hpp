@@ -25,6 +25,8 @@ struct Shown {
 std::string figure(const Shown& shown);
 /// One above the other with a slider, if they have the same size; else side by side.
 std::string comparison(const Shown& before, const Shown& after);
+/// Side by side, a pixel of the screen to a pixel of the data.
+std::string unscaled(const std::vector<Shown>& pictures);
 /// A row of a contact sheet.
 std::string strip(const std::vector<Shown>& thumbnails);
 

@@ -36,6 +36,34 @@ std::string pictures_of(const Graph& graph, const Previewer& previewer) {
   return count == 0 ? html::figure(before) : markup;
 }
 
+/// For a run in which some step reports what it has `removed`.
+std::string close_up_of(const Graph& graph, const Report& report, const Previewer& previewer) {
+  const auto written = std::ranges::find_if(graph.steps, &CheckedStep::writes);
+  const auto removes = [](const StepReport& step) { return step.results.has("removed"); };
+  if (written == graph.steps.end() || std::ranges::none_of(report.steps, removes)) return "";
+  const std::vector<Preview> previews =
+      previewer.close_up(graph.steps[0].written, reading(name_of(*written)));
+  if (previews.empty()) return "";
+  return html::unscaled(
+      {{"Before", previews[0]}, {"After", previews[1]}, {"Removed", previews[2]}});
+}
+
+std::string charts_of(const Report& report, const Previewer& previewer) {
+  std::string markup;
+  for (const StepReport& step : report.steps) {
+    std::map<std::string, Values> charts;
+    for (const auto& [key, value] : step.results.entries()) {
+      const size_t dot = key.find('.', chart_prefix.size());
+      if (!key.starts_with(chart_prefix) || dot == std::string::npos) continue;
+      charts[key.substr(chart_prefix.size(), dot - chart_prefix.size())].set(key.substr(dot + 1),
+                                                                             value);
+    }
+    for (const auto& [title, columns] : charts)
+      markup += html::figure({step.id + ": " + title, previewer.chart(columns)});
+  }
+  return markup;
+}
+
 std::string repeating(const Description& pipeline) {
   return html::paragraph(concat("Sigloom ", SIGLOOM_VERSION, " ran this in ",
                                 std::filesystem::current_path().string(),
@@ -123,8 +151,9 @@ std::string run_page(const Description& pipeline, const Graph& graph, const Repo
   html::Rows metrics{{"Step", "Result", "Value"}};
   html::Rows steps{{"Step", "Gives", "Time", "Planned memory"}};
   for (const StepReport& step : report.steps) {
-    for (const auto& [key, value] : step.results.entries())
-      metrics.push_back({step.id, key, describe_value(value)});
+    for (const auto& [key, value] : step.results.entries()) {
+      if (!key.starts_with(chart_prefix)) metrics.push_back({step.id, key, describe_value(value)});
+    }
     for (const std::string& warning : step.warnings)
       metrics.push_back({step.id, "warning", warning});
     steps.push_back({step.label, step.outputs.empty() ? "" : describe_shape(step.outputs[0].second),
@@ -134,6 +163,8 @@ std::string run_page(const Description& pipeline, const Graph& graph, const Repo
       pipeline.description.empty() ? "Sigloom: " + name_of(graph.steps[0]) : pipeline.description,
       concat(html::paragraph(summary),
              html::section("Before and after", pictures_of(graph, previewer)),
+             html::section("What was removed, at full size", close_up_of(graph, report, previewer)),
+             html::section("Charts", charts_of(report, previewer)),
              html::section("Metrics", html::table(metrics)),
              html::section("Graph", html::graph(graph)),
              html::section(

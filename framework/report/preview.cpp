@@ -17,6 +17,8 @@ namespace {
 
 using Words = std::vector<std::string>;
 
+constexpr Index close_up_side = 352;
+
 std::vector<float> samples_of(const AnyView& view) {
   std::vector<float> samples(view.region().count());
   convert(view, dense_view(samples.data(), view.box, Type::float32));
@@ -126,25 +128,32 @@ std::string Previewer::file_url(const char* name, const char* media) const {
   return concat("data:", media, ";base64,", coded, std::string((3 - bytes.size() % 3) % 3, '='));
 }
 
-void Previewer::add_pictures(Preview& preview, const Node& source, const Dataset& dataset,
-                             Index count, Index side, const std::optional<Levels>& like) const {
-  Words words;
+Previewer::Pixels Previewer::pixels_of(const Node& source, const Dataset& dataset, Index count,
+                                       Index side, Words words) const {
   const Words places = choose_pictures(dataset, count, side, words);
   words.insert(words.end(), {"write", "path=array:shown"});
   const HeldArray shown = run_words(source, words).arrays.at("shown");
-  const Plane& plane = shown.dataset.planes[0];
-  const std::string axes = inner_axes(plane.box, 2);
-  std::vector<float> samples = samples_of(shown.planes[0]);
+  return {shown.dataset.planes[0], samples_of(shown.planes[0]), places};
+}
 
-  preview.levels = levels_of(plane, dataset, samples);
+void Previewer::add_pictures(Preview& preview, const Node& source, const Dataset& dataset,
+                             Index count, Index side, const std::optional<Levels>& like) const {
+  Pixels pixels = pixels_of(source, dataset, count, side);
+  preview.levels = levels_of(pixels.plane, dataset, pixels.samples);
   const double span = preview.levels.white - preview.levels.black;
   const auto near = [span](double first, double second) {
     return std::abs(first - second) < span / 2;
   };
-  if (like && plane.source_type == like->source_type && near(like->black, preview.levels.black) &&
-      near(like->white, preview.levels.white)) {
+  if (like && pixels.plane.source_type == like->source_type &&
+      near(like->black, preview.levels.black) && near(like->white, preview.levels.white)) {
     preview.levels = *like;
   }
+  draw(preview, std::move(pixels));
+}
+
+void Previewer::draw(Preview& preview, Pixels pixels) const {
+  auto& [plane, samples, places] = pixels;
+  const std::string axes = inner_axes(plane.box, 2);
   const auto [black, white, type] = preview.levels;
   for (float& value : samples)
     value = static_cast<float>(white > black ? 255 * (value - black) / (white - black) : 128);
@@ -161,6 +170,67 @@ void Previewer::add_pictures(Preview& preview, const Node& source, const Dataset
   };
   for_each_slice(axes + "c", add, all);
   preview.places = places;
+}
+
+std::vector<Preview> Previewer::close_up(const Node& before, const Node& after) const {
+  std::vector<Pixels> pixels;
+  std::vector<Preview> previews(3);
+  try {
+    for (const Node* source : {&before, &after}) {
+      const Node* path = source->find("path");
+      if (path != nullptr && is_pipe(path->text)) return {};
+      const Dataset dataset = run_words(*source, {}).steps[0].outputs.at(0).second;
+      if (!is_picture(dataset)) return {};
+      const Box& box = dataset.planes[0].box;
+      Words origin;
+      Words size;
+      for (const char axis : inner_axes(box, 2)) {
+        // Whole samples of any subsampled plane.
+        const Index length = std::min(box.size(axis), close_up_side);
+        origin.push_back(concat((box.size(axis) - length) / 8 * 4));
+        size.push_back(concat(length));
+      }
+      pixels.push_back(pixels_of(
+          *source, dataset, 1, Index{1} << 40,
+          {"crop", "origin=[" + join(origin, ",") + "]", "size=[" + join(size, ",") + "]"}));
+      if (source == &before)
+        previews[0].levels = previews[1].levels =
+            levels_of(pixels[0].plane, dataset, pixels[0].samples);
+    }
+  } catch (...) {
+    if (current_failure().status() == Status::interrupted) throw;
+    return {};
+  }
+  if (pixels[0].samples.size() != pixels[1].samples.size()) return {};
+  Pixels removed = pixels[0];
+  double squares = 0;
+  for (size_t i = 0; i < removed.samples.size(); ++i)
+    squares += std::pow(removed.samples[i] -= pixels[1].samples[i], 2);
+  const double reach = 4 * std::sqrt(squares / static_cast<double>(removed.samples.size()));
+  previews[2].levels = {-reach, reach, Type::none};
+  pixels.push_back(std::move(removed));
+  for (size_t i = 0; i < previews.size(); ++i) draw(previews[i], std::move(pixels[i]));
+  return previews;
+}
+
+Preview Previewer::chart(const Values& columns) const {
+  HeldArray table;
+  table.dataset.kind = "table";
+  for (const auto& [name, value] : columns.entries()) {
+    const Box box("x", {std::ssize(value.numbers)});
+    if (value.numbers.size() != columns.entries()[0].second.numbers.size()) return {};
+    table.dataset.add(name, box, Type::float64);
+    table.planes.emplace_back(View<const double>(value.numbers.data(), box));
+  }
+  Preview preview;
+  try {
+    run_words(reading("array:given"), {"write", "path=" + folder_ + "/plot.svg"}, &table);
+    preview.plot = file_url("/plot.svg", "image/svg+xml");
+  } catch (...) {
+    if (current_failure().status() == Status::interrupted) throw;
+    preview.note = "This chart cannot be drawn.";
+  }
+  return preview;
 }
 
 void Previewer::add_rows(Preview& preview, const Node& source) const {

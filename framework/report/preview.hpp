@@ -37,7 +37,22 @@ class Previewer {
   Preview of(const Node& source, Index count, Index side,
              const std::optional<Levels>& like = {}) const;
 
+  /// The middle of what two sources give, pixel for pixel, and their difference, enlarged. There
+  /// are none unless both are pictures of one size.
+  std::vector<Preview> close_up(const Node& before, const Node& after) const;
+  /// Of named columns of one length, the first along x.
+  Preview chart(const Values& columns) const;
+
  private:
+  struct Pixels {
+    Plane plane;
+    std::vector<float> samples;
+    std::vector<std::string> places;
+  };
+  Pixels pixels_of(const Node& source, const Dataset& dataset, Index count, Index side,
+                   std::vector<std::string> words = {}) const;
+  /// With `preview.levels`.
+  void draw(Preview& preview, Pixels pixels) const;
   Report run_words(const Node& source, const std::vector<std::string>& words,
                    const HeldArray* given = nullptr) const;
   std::string file_url(const char* name, const char* media) const;

@@ -129,9 +129,12 @@ std::string describe_results(const Report& report) {
   for (const StepReport& step : report.steps) {
     std::vector<std::string> items;
     for (const auto& [key, value] : step.results.entries()) {
-      items.push_back(concat(printable(key), "=", describe_value(value)));
+      if (is_figure(key)) items.push_back(concat(printable(key), "=", describe_value(value)));
     }
     if (!items.empty()) text += concat(printable(step.id), ": ", join(items, " "), "\n");
+    if (step.results.is_text(note_key))
+      text +=
+          concat("Step ", printable(step.id), " ", printable(step.results.text(note_key)), ".\n");
   }
   return text;
 }

@@ -8,6 +8,14 @@
 
 namespace sigloom::framework {
 
+/// Two kinds of result are no figures. `note` is a sentence for the user. `chart.TITLE.NAME` is a
+/// curve for the run's page, and the first of each title is its x axis.
+inline constexpr std::string_view note_key = "note";
+inline constexpr std::string_view chart_prefix = "chart.";
+inline bool is_figure(std::string_view key) {
+  return key != note_key && !key.starts_with(chart_prefix);
+}
+
 /// Users' text with control characters spelt out, so that it cannot steer a terminal.
 std::string printable(std::string_view text);
 
