@@ -113,7 +113,10 @@ int process(const void* raw, const sigloom_host* host, const sigloom_tile* tile)
   const State& state = state_of(raw);
   try {
     const Trial first = run_trial(state, *tile, first_poison, first_poison);
-    if (run_trial(state, *tile, second_poison, second_poison) != first) {
+    // A tile that moves a state on can be run only once.
+    const bool carries =
+        static_cast<Call*>(tile->step)->tasks.at(tile->task).carry != SIGLOOM_CARRY_NOTHING;
+    if (!carries && run_trial(state, *tile, second_poison, second_poison) != first) {
       if (run_trial(state, *tile, first_poison, first_poison) != first) {
         fail(
             "the kernel gives different results for the same tile; it keeps state, or reads "

@@ -58,6 +58,12 @@ def test_the_examples_build_conform_and_compute_what_they_say(installed, compile
         ours(real, "trail.mean frames=2 motion=motion.npy", axes="tyx"), mean
     )
     np.testing.assert_allclose(np.load("motion.npy"), real - mean)
+    faded = real.copy()
+    for t in range(1, len(real)):
+        faded[t] = 0.75 * faded[t - 1] + 0.25 * real[t]
+    for steps, kept in (("", slice(None)), ("select index=5:9:3", slice(5, 9, 3))):
+        result = ours(real, f"trail.fade share=0.25 {steps}", axes="tyx")
+        np.testing.assert_allclose(result, faded[kept], atol=1e-3)
     low = np.fft.irfft(np.fft.rfft(real) * (np.fft.rfftfreq(31) <= 0.2), 31)
     np.testing.assert_allclose(ours(real, "lowpass.rows cutoff=0.2"), low, atol=1e-9)
     Image.fromarray(VOLUME[0]).save("theirs.pgm")
