@@ -9,8 +9,23 @@ steps:
     pattern: clip
     size: [50, 360, 640]
     color: ycbcr
+  - op: noise         # a camera's noise: photons, and the sensor's own
+    kind: poisson
   - op: noise
     sigma: ${sigma}
+    seed: 1
+    id: exposed
+  - op: subtract
+    from: [exposed, truth]
+  - op: lpa.smooth    # which its processing smears into grain
+    scale: 2
+    order: 0
+    weights: triangular
+  - op: multiply
+    id: grain
+    by: 1.5
+  - op: add
+    from: [grain, truth]
   - op: convert       # rounded and clipped, as a file holds it
     id: noisy
     type: uint8

@@ -5,6 +5,8 @@ params:
   output: clean.csv
   sigma: auto
   scales: [8, 16, 32, 64]   # window lengths in samples, from a peak's width to a wave's
+  strength: 1               # how much to remove; 1 is the noise that was measured
+  profile: auto             # or a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}
@@ -13,5 +15,7 @@ steps:
     sigma: ${sigma}
     scales: ${scales}
     passes: 2
+    strength: ${strength}
+    profile: ${profile}
   - op: write
     path: ${output}

@@ -3,7 +3,10 @@ description: Remove photon noise from a fluorescence stack, channel by channel
 params:
   input:
   output: clean.tif
-  gain: auto      # the value of one photon; the camera's offset and read noise are estimated
+  gain: auto          # the value of one photon; the camera's offset and read noise are estimated
+  strength: 1         # how much to remove; 1 is the noise that was measured
+  quality: standard   # or fast, or best
+  profile: auto       # or a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}
@@ -13,5 +16,8 @@ steps:
     gain: ${gain}
     decorrelate: false
     passes: 2
+    strength: ${strength}
+    quality: ${quality}
+    profile: ${profile}
   - op: write
     path: ${output}

@@ -5,6 +5,8 @@ params:
   output: clean.nii.gz
   sigma: auto     # of the real and of the imaginary part
   quality: standard
+  strength: 1     # how much to remove; 1 is the noise that was measured
+  profile: auto   # or a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}
@@ -14,5 +16,7 @@ steps:
     sigma: ${sigma}
     quality: ${quality}
     passes: 2
+    strength: ${strength}
+    profile: ${profile}
   - op: write
     path: ${output}

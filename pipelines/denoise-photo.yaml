@@ -3,8 +3,11 @@ description: Denoise a colour photograph, filtering similar patches together
 params:
   input:
   output: clean.png
-  sigma: auto     # in the picture's own grey levels
-  quality: best   # standard is many times as fast
+  sigma: auto         # in the picture's own grey levels
+  quality: best       # standard is many times as fast
+  strength: 1         # how much to remove; 1 is the noise that was measured
+  color_strength: 1   # the same for the colour alone
+  profile: auto       # or a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}
@@ -12,5 +15,8 @@ steps:
     id: clean
     sigma: ${sigma}
     quality: ${quality}
+    strength: ${strength}
+    color_strength: ${color_strength}
+    profile: ${profile}
   - op: write
     path: ${output}

@@ -151,7 +151,8 @@ class Deblurrer {
 };
 
 void plan_deblur(Plan& plan) {
-  const std::vector<std::vector<double>> sigmas = noise::resolve_sigmas(plan);
+  const std::vector<std::vector<double>> sigmas =
+      noise::resolve_sigmas(plan, noise::Whitening::same_power);
   noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
     const auto job = std::make_shared<Deblurring>();

@@ -56,22 +56,31 @@ Parameter decorrelate_parameter() {
       .initial("auto");
 }
 
-std::vector<Channels> Channels::resolve(const Plan& plan) {
+bool decorrelates(const Plan& plan) {
   const Dataset& input = plan.input();
   const bool by_channel = plan.is("noise", "speckle") || plan.is("noise", "rician");
   if (by_channel && plan.is("decorrelate", "true"))
     refuse("decorrelate",
            "this noise depends on each channel's own values, so they cannot be mixed");
-  const bool decorrelates =
-      plan.is("decorrelate", "auto")
-          ? !by_channel && input.metadata.is("color.model", "rgb") && input.color_channels(0) == 3
-          : plan.is("decorrelate", "true") && input.color_channels(0) > 1;
+  return plan.is("decorrelate", "auto")
+             ? !by_channel && input.metadata.is("color.model", "rgb") &&
+                   input.color_channels(0) == 3
+             : plan.is("decorrelate", "true") && input.color_channels(0) > 1;
+}
+
+std::vector<Channels> Channels::resolve(const Plan& plan) {
+  noise::Models models = noise::resolve_models(plan, "noise", {.decorrelated = decorrelates(plan)});
+  noise::report_models(plan, "noise", models);
+  return of(std::move(models), decorrelates(plan));
+}
+
+std::vector<Channels> Channels::of(noise::Models all, bool decorrelated) {
   std::vector<Channels> planes;
-  for (std::vector<noise::Model>& models : noise::resolve_models(plan, "noise", decorrelates)) {
+  for (std::vector<noise::Model>& models : all) {
     // A channel without photons is not stabilised, and so not in the units of the others.
     const bool alike =
         !any_is(models, noise::Kind::poisson) || !any_is(models, noise::Kind::gaussian);
-    const bool mixed = decorrelates && alike && models.size() > 1;
+    const bool mixed = decorrelated && alike && models.size() > 1;
     planes.push_back({std::move(models), mixed});
   }
   return planes;

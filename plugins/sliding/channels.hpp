@@ -8,6 +8,8 @@
 namespace sigloom::sliding {
 
 Parameter decorrelate_parameter();
+/// From `decorrelate` and `noise`, whether the channels of input 0 are to be mixed.
+bool decorrelates(const Plan& plan);
 
 struct Channels {
   std::vector<noise::Model> models;
@@ -15,8 +17,8 @@ struct Channels {
 
   /// For each plane of input 0, from `noise`, `sigma`, `gain`, `looks` and `decorrelate`.
   static std::vector<Channels> resolve(const Plan& plan);
+  static std::vector<Channels> of(noise::Models all, bool decorrelated);
 
-  double sigma(const Box& position) const { return models[position.begin('c')].sigma; }
   /// Keeps the channels in one tile if they are mixed. Returns how many copies a tile makes.
   double declare(Task& task) const;
 

@@ -3,77 +3,15 @@
 
 #include "common/noise/sigma.hpp"
 #include "common/noise/signals.hpp"
-#include "sliding/channels.hpp"
-#include "sliding/grouping.hpp"
+#include "sliding/clip/task.hpp"
 #include "sliding/grouping_kernels.hpp"
+#include "sliding/noise_sources.hpp"
 #include "sliding/ops.hpp"
 #include "sliding/options.hpp"
+#include "sliding/plane_tasks.hpp"
 
 namespace sigloom::sliding {
 namespace {
-
-template <class Real>
-void filter_tile(const Recipe& recipe, const Channels& channels, const Tile& tile) {
-  const View<const Real> noisy = channels.prepare(tile.input<Real>(), tile);
-  const View<const Real> reference =
-      tile.raw().input_count > 1
-          ? channels.prepare(tile.input<Real>(1).crop(tile.input<Real>().box), tile)
-          : View<const Real>();
-  const View<Real> clean = channels.destination<Real>(tile);
-  const View<Real> map = tile.raw().output_count > 1 ? tile.output<Real>(1) : View<Real>();
-  const std::string axes = three_axes(clean.box);
-  Filter<Real> filter(recipe, clean.arrange(axes).box, tile);
-  const auto channel = [&](const Box& position, const View<Real>& out, const View<const Real>& in,
-                           const View<const Real>& pilot, const View<Real>& transparency) {
-    tile.host().poll();
-    Pass pass = recipe.pass;
-    pass.sigma = channels.sigma(position);
-    filter.apply(pass, {in, pilot, out, transparency});
-  };
-  for_each_slice_at(axes, channel, clean, noisy, reference, map);
-  channels.finish(clean, tile);
-}
-
-void run_recipe(Task& task, const Recipe& recipe, const Channels& channels) {
-  shape_task(task, recipe, channels.declare(task) * static_cast<double>(task.inputs().size()));
-  task.run_real([=]<class Real>(const Tile& tile) { filter_tile<Real>(recipe, channels, tile); });
-}
-
-template <class Real>
-void group_tile(const Groupings& groupings, const Channels& channels, const Tile& tile) {
-  const View<const Real> noisy = channels.prepare(tile.input<Real>(), tile);
-  const View<Real> clean = channels.destination<Real>(tile);
-  std::string axes = three_axes(clean.box);
-  if (groupings.reach()[0] == 0) axes[0] = '_';
-  const Index together = channels.decorrelated ? clean.size('c') : 1;
-  for (Index c = clean.begin('c'); c < clean.box.end('c'); c += together) {
-    std::vector<double> sigmas(together);
-    for (Index i = 0; i < together; ++i) sigmas[i] = channels.models[c + i].sigma;
-    const auto filter = [&](const View<Real>& out, const View<const Real>& in) {
-      filter_groups(groupings, sigmas, in, out, tile.host());
-    };
-    for_each_slice("c" + axes, filter, clean.crop('c', c, together), noisy.crop('c', c, together));
-  }
-  channels.finish(clean, tile);
-}
-
-void run_groups(Task& task, const Recipe& recipe, const Channels& channels) {
-  const Window& window = recipe.windows[0];
-  const Box& box = task.input().box();
-  Groupings groupings = window.size[0] == 1         ? Groupings::for_pictures()
-                        : three_axes(box)[0] == 't' ? Groupings::for_video()
-                                                    : Groupings::for_volumes();
-  groupings.relative = recipe.pass.relative;
-  groupings.passes[0].threshold = recipe.pass.threshold;
-  set_halo(task.input(), three_axes(box), groupings.reach());
-  // A mirrored block would match its original, noise and all.
-  task.input().border(Border::none);
-  const bool few = Box(box).erase('c').count() <= Index{1} << 19;
-  const Index height = few ? std::max<Index>(divide_up(box.size(three_axes(box)[1]), 2), 96) : 544;
-  prefer_tiles(task, box, window.size[0] > 1 ? Triple{32, 288, 384} : Triple{1, height, 1024});
-  task.working_memory(channels.declare(task) + 4.5);
-  task.run_real([=]<class Real>(const Tile& tile) { group_tile<Real>(groupings, channels, tile); });
-}
 
 Recipe recipe_for(const Plan& plan, Box box, const Channels& channels) {
   if (box.shape[0] == open_length && plan.running()) box.shape[0] = plan.available(0, 4);
@@ -86,6 +24,10 @@ Recipe recipe_for(const Plan& plan, Box box, const Channels& channels) {
   if (recipe.pass.relative && plan.is("threshold", "auto") && recipe.pass.rule != Rule::wiener)
     recipe.pass.threshold *= 1 + 0.2 * std::pow(std::min(channels.models[0].sigma, 1.5), 2);
   if (plan.is("quality", "best")) recipe.passes = 2;
+  if (plan.is("quality", "fast") && window.method == Method::overlap &&
+      window.step == Triple{1, 1, 1}) {
+    for (size_t i = 0; i < 3; ++i) recipe.windows[0].step[i] = window.size[i] >= 4 ? 2 : 1;
+  }
   if (plan.is("combine", "ici")) recipe.confidence = plan.number("confidence");
   if (!plan.has("scales")) return recipe;
   recipe.windows.clear();
@@ -100,7 +42,7 @@ Recipe recipe_for(const Plan& plan, Box box, const Channels& channels) {
   return recipe;
 }
 
-void read_reference(const Plan& plan, Task& task, size_t index, const Recipe& recipe) {
+void read_reference(const Plan& plan, Task& task, size_t index) {
   const Box& box = plan.input().planes[index].box;
   const std::vector<Plane>& planes = plan.input(1).planes;
   const auto fits = [&box](const Box& other) {
@@ -109,7 +51,7 @@ void read_reference(const Plan& plan, Task& task, size_t index, const Recipe& re
   if (index >= planes.size() || !fits(planes[index].box))
     refuse("reference", "the reference must have the planes and shape of the data, ",
            box.describe());
-  set_halo(task.read(1, index, task.input().type()), three_axes(box), recipe.reach());
+  task.read(1, index, task.input().type());
 }
 
 void write_transparency(Plan& plan, Task& task, size_t index) {
@@ -123,22 +65,71 @@ void write_transparency(Plan& plan, Task& task, size_t index) {
   maps.planes.push_back(std::move(plane));
 }
 
+/// Whether the parameters leave the choice of filter to the op, and the data is a clip.
+bool follows_motion(const Plan& plan) {
+  const bool released = noise::has_sigma(plan) && plan.is("quality", "standard");
+  if (plan.is("motion", "false") || (plan.is("motion", "auto") && released) || !is_clip(plan))
+    return false;
+  const bool measurable =
+      plan.is("noise", "gaussian") ||
+      (plan.is("noise", "poisson") && plan.is_text("gain") && !noise::has_sigma(plan));
+  return measurable && plan.is_text("window") && plan.is_text("threshold") &&
+         plan.is("method", "overlap") && plan.is("transform", "dct") &&
+         plan.is("rule", "rejective") && on_three_axes(plan.integers("step")) == Triple{1, 1, 1} &&
+         !plan.has("scales") && !plan.wants(1);
+}
+
+/// Returns false if the frames that this takes do not fit the memory budget.
+bool plan_following(Plan& plan) {
+  ClipRequest request{plan.text("quality"), decorrelates(plan), strengths_of(plan), {}};
+  // The rest of the budget is for the slabs on their way in and out.
+  if (clip_memory(plan, request) > plan.memory_budget() / 3 * 2) {
+    plan.host().warn(concat("following the motion needs --memory ",
+                            divide_up(clip_memory(plan, request) / 2 * 3, 1 << 20) + 1,
+                            "M, so the frames are filtered where they stand"));
+    return false;
+  }
+  if (plan.has_input(profile_port)) request.models = saved_models(plan);
+  if (noise::has_sigma(plan)) request.models = noise::resolve_models(plan, "noise", {});
+  plan_clip(plan, request);
+  if (holds_few_counts(plan, 0)) plan.output().planes[0].metadata.set("local.fractions", 1);
+  return true;
+}
+
 void plan_denoise(Plan& plan) {
   if (plan.is("rule", "ideal") != plan.has_input(1))
     refuse("rule", "rule=ideal and the clean data as 'reference' need each other");
   const bool best = plan.is("quality", "best");
   if (best && plan.wants(1)) refuse("quality", "quality=best has no transparency map");
-  const std::vector<Channels> channels = Channels::resolve(plan);
+  if (plan.has_input(profile_port) && noise::has_sigma(plan))
+    refuse("sigma", "give either 'sigma' or a 'profile'; 'strength' scales a profile");
+  if (follows_motion(plan) && plan_following(plan)) return;
+
+  const Volumes volumes = resolve_volumes(plan);
+  const std::vector<std::vector<double>> strengths = strengths_of(plan);
+  const auto account = std::make_shared<Account>(plan.input(), plan.input().planes.size());
+  bool sparse = false;
   noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
-    const Recipe recipe = recipe_for(plan, box, channels[index]);
+    const Recipe recipe = recipe_for(plan, box, volumes[0][index]);
     const std::string axes = three_axes(box);
+    const Triple& window = recipe.windows[0].size;
+    PlaneJob job{index, {}, account};
+    for (const std::vector<Channels>& planes : volumes) {
+      job.volumes.emplace_back(
+          planes[index], strengths[index],
+          window[0] == 1 && window[1] > 1 && window[2] > 1 && !plan.has_input(1));
+      sparse = sparse || std::ranges::any_of(planes[index].models, &noise::Model::sparse);
+    }
+    if (holds_few_counts(plan, index))
+      plan.output().planes[index].metadata.set("local.fractions", 1);
     if (best && std::min(box.size(axes[1]), box.size(axes[2])) >= block_side)
-      return run_groups(task, recipe, channels[index]);
-    if (plan.has_input(1)) read_reference(plan, task, index, recipe);
+      return run_groups(task, recipe, std::move(job));
+    if (plan.has_input(1)) read_reference(plan, task, index);
     if (plan.wants(1)) write_transparency(plan, task, index);
-    run_recipe(task, recipe, channels[index]);
+    run_recipe(task, recipe, std::move(job));
   });
+  plan.finish([account, sparse](const Tile& tile) { account->report(tile.host(), sparse); });
 }
 
 void check_best(const Values& parameters) {
@@ -183,7 +174,8 @@ void plan_enhance(Plan& plan) {
                     .threshold = plan.number("threshold"),
                     .power = plan.number("power"),
                     .boost = plan.number("boost", 0)};
-    run_recipe(task, {{resolve_window(plan, box, {1, 8, 8})}, pass}, channels[index]);
+    run_recipe(task, {{resolve_window(plan, box, {1, 8, 8})}, pass},
+               {index, {Assumption(channels[index])}, nullptr});
   });
 }
 
@@ -198,27 +190,35 @@ Op denoise_op() {
           "Wiener filter guided by the first, and gains about 0.3 dB. Overlapping windows are "
           "averaged, the sparser ones with more weight.",
       .example = "generate noise sigma=20 sliding.denoise passes=2",
-      .inputs = {Port("image", "The data"),
-                 Port("reference", "The clean data, for rule=ideal").optional()},
+      .inputs =
+          {Port("image", "The data"),
+           Port("reference", "The clean data, for rule=ideal").optional(),
+           Port("profile", "The noise, as sliding.estimate_noise saved it", "profile").optional()},
       .outputs = {Port("image", "The result"),
                   Port("transparency", "The share of the coefficients that pass, from 0 to 1")},
       .parameters =
           {noise::sigma_parameter(),
            window_parameter("Its length per axis. auto is [8,8] for images, [4,8,8] for video and "
                             "volumes, [32] for signals; one less for method=central"),
-           step_parameter(), integer("passes", "2 adds the Wiener pass").initial("1").range(1, 2),
-           choice("quality", "standard best",
-                  "best filters similar windows together, from nearby and from neighbouring "
-                  "frames, in two passes")
+           step_parameter(),
+           integer("passes", "2 adds the Wiener pass").initial("1").range(1, 2),
+           choice("quality", "fast standard best",
+                  "On a clip, how many windows follow the motion. Elsewhere fast skips windows, "
+                  "and best filters similar windows together")
                .initial("standard"),
-           threshold_parameter(), decorrelate_parameter(), noise::kind_parameter("noise"),
-           noise::gain_parameter(), noise::looks_parameter(), transform_parameter(),
+           threshold_parameter(),
+           decorrelate_parameter(),
+           noise::kind_parameter("noise"),
+           noise::gain_parameter(),
+           noise::looks_parameter(),
+           transform_parameter(),
            choice("rule", "rejective hard soft softened empirical ideal",
                   "For a coefficient: rejective, or hard, keeps or drops it, soft subtracts the "
                   "threshold, "
                   "softened fades it out; empirical and ideal are Wiener filters")
                .initial("rejective"),
-           softness_parameter(), method_parameter("overlap"),
+           softness_parameter(),
+           method_parameter("overlap"),
            integer("scales", "Several lengths of the window along y and x, rising")
                .range(2, 1024)
                .list(),
@@ -227,7 +227,19 @@ Op denoise_op() {
                .initial("fuse"),
            number("confidence", "Half the width of such an interval, in deviations")
                .initial("0.7")
-               .above(0)},
+               .above(0),
+           number("strength", "How much to remove; 1 is the noise that was measured or given")
+               .initial("1")
+               .range(0, 100),
+           number("color_strength", "The same for the colour alone, on top of strength")
+               .initial("1")
+               .range(0, 100),
+           choice("profile", "auto", "auto measures the noise; or name a saved profile")
+               .initial("auto"),
+           choice("motion", "auto true false",
+                  "Follow a clip's motion, where the window, step, rule and threshold are left to "
+                  "the op. auto does, unless sigma is given with quality=standard")
+               .initial("auto")},
       .check = check_denoise,
       .plan = plan_denoise};
 }

@@ -64,7 +64,8 @@ template <class Real>
 void Filter<Real>::apply(const Pass& pass, const Views<Real>& views) {
   if (engines_.size() == 1) return apply_window(0, pass, views);
   for (size_t i = 0; i < engines_.size(); ++i)
-    apply_window(i, pass, {views.noisy, views.pilot, results_[i], transparencies_[i]});
+    apply_window(i, pass,
+                 {views.noisy, views.pilot, results_[i], transparencies_[i], views.factors});
   combine(pass, views);
 }
 
@@ -72,8 +73,9 @@ template <class Real>
 void Filter<Real>::apply_window(size_t index, const Pass& pass, const Views<Real>& views) {
   Engine<Real>& engine = *engines_[index];
   if (recipe_.passes == 1) return engine.apply(pass, views);
-  engine.apply(pass, {views.noisy, views.pilot, pilots_[index]});
-  engine.apply(pass.guided(), {views.noisy, pilots_[index], views.out, views.transparency});
+  engine.apply(pass, {views.noisy, views.pilot, pilots_[index], {}, views.factors});
+  engine.apply(pass.guided(),
+               {views.noisy, pilots_[index], views.out, views.transparency, views.factors});
 }
 
 /// An estimate's variance is about sigma² times its transparency.

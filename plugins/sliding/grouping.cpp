@@ -12,16 +12,6 @@
 namespace sigloom::sliding {
 namespace {
 
-/// A Kaiser window, which fades each block towards its edge.
-std::array<double, block_side> taper() {
-  std::array<double, block_side> taps{};
-  for (Index i = 0; i < block_side; ++i) {
-    const double place = 2.0 * static_cast<double>(i) / (block_side - 1) - 1;
-    taps[i] = std::cyl_bessel_i(0.0, 2 * std::sqrt(1 - place * place));
-  }
-  return taps;
-}
-
 /// To the coefficients, which have unit noise, and back through the taper. The first pass takes the
 /// biorthogonal spline wavelet 1.5, so that the pilot's errors are not those of the second's DCT.
 template <class Real>
@@ -35,21 +25,20 @@ std::array<BlockMap<Real>, 2> block_maps(bool wavelet) {
     synthesis = wavelet_matrix(Taps{0, 0, 0, 0, 1, 1, 0, 0, 0, 0},
                                Taps{3, 3, -22, -22, 128, -128, 22, 22, -3, -3}, block_side);
   }
-  const std::array<double, block_side> fade = taper();
-  std::array<BlockMap<Real>, 2> maps{};
+  const std::array<double, block_side> fade = block_taper();
+  std::array<double, block_area> forward{};
+  std::array<double, block_area> backward{};
   for (Index k = 0; k < block_side; ++k) {
     const double* const row = &analysis[k * block_side];
     const double* const dual = &synthesis[k * block_side];
     const double norm = std::sqrt(std::inner_product(row, row + block_side, row, 0.0));
     const double product = std::inner_product(row, row + block_side, dual, 0.0);
     for (Index i = 0; i < block_side; ++i) {
-      maps[0].left[k * block_side + i] = maps[0].right[i * block_side + k] =
-          static_cast<Real>(row[i] / norm);
-      maps[1].left[i * block_side + k] = maps[1].right[k * block_side + i] =
-          static_cast<Real>(dual[i] * norm / product * fade[i]);
+      forward[k * block_side + i] = row[i] / norm;
+      backward[i * block_side + k] = dual[i] * norm / product * fade[i];
     }
   }
-  return maps;
+  return {BlockMap<Real>(forward.data()), BlockMap<Real>(backward.data())};
 }
 
 /// Finds the blocks nearest to a reference. Positions count from the start of the view.
@@ -137,43 +126,50 @@ class Matcher {
   Real bound_ = std::numeric_limits<Real>::max();
 };
 
-/// Both passes over one tile, on copies that share one layout and are measured in the first sigma.
+/// A pass over one tile, on copies that share one layout and are measured in the largest sigma. Its
+/// blocks lie in the last two axes of the views, which may come in any order.
 template <class Real>
 class GroupFilter {
  public:
-  GroupFilter(const View<const Real>& noisy, std::span<const double> sigmas, bool relative)
-      : box_(noisy.box), sigmas_(sigmas), relative_(relative), unit_(relative ? 1 : sigmas[0]) {
+  GroupFilter(const View<const Real>& noisy, const GroupNoise<Real>& noise, bool relative)
+      : box_(noisy.box),
+        noise_(noise),
+        relative_(relative),
+        unit_(relative ? 1 : std::ranges::max(noise.sigmas)) {
     // An odd number of cache lines in a row, with room before it for the taper's sums.
     Box padded = box_;
     padded.shape[3] = (divide_up(box_.shape[3] + block_side, widest_vector) | 1) * widest_vector;
     for (Array<Real>* array : {&noisy_, &pilot_, &sums_, &weights_})
       *array = Array<Real>(padded, 0);
-    const std::string row(1, box_.axes[3]);
-    for_each_slice(
-        row,
-        [scale = static_cast<Real>(1 / unit_)](const View<const Real>& from, const View<Real>& to) {
-          for (Index x = 0; x < from.box.shape[0]; ++x) to.data[x] = scale * from.data[x];
-        },
-        noisy, noisy_.view());
+    take(noisy, noisy_);
   }
 
-  void run(const Groupings& groupings, const View<Real>& out, const Host& host) {
-    Box wide = out.box;
-    for (int i = 1; i < 4; ++i) {
-      const Index reach = groupings.passes[1].reach()[i - 1];
-      const char axis = wide.axes[i];
-      const Index first = std::max(wide.begin(axis) - reach, box_.begin(axis));
-      wide.set(axis, first, std::min(wide.end(axis) + reach, box_.end(axis)) - first);
+  /// Where a Wiener pass finds its guide, in this filter's unit.
+  View<Real> pilot() const { return pilot_; }
+  void take_pilot(const View<const Real>& pilot) { take(pilot, pilot_); }
+
+  /// The rows of `out` are contiguous. It may be part of `pilot()`.
+  void run(Grouping grouping, bool guided, const View<Real>& out, const Host& host) {
+    // A pipe may end before it fills a block.
+    grouping.depth = std::min<Index>(grouping.depth, std::bit_floor<size_t>(box_.shape[1]));
+    grouping.step[0] = std::min(grouping.step[0], grouping.depth);
+    if (std::exchange(used_, true)) {
+      std::ranges::fill(sums_.samples(), Real{0});
+      std::ranges::fill(weights_.samples(), Real{0});
     }
-    accumulate(groupings.passes[0], false, wide, host);
-    normalize(pilot_.crop(wide), 1);
-    std::ranges::fill(sums_.samples(), Real{0});
-    std::ranges::fill(weights_.samples(), Real{0});
-    accumulate(groupings.passes[1], true, out.box, host);
-    normalize(out, unit_);
+    accumulate(grouping, guided, out.box, host);
+    normalize(out, out.data == pilot_.crop(out.box).data ? 1 : unit_);
   }
 
  private:
+  void take(const View<const Real>& samples, const View<Real>& copy) const {
+    const auto row = [scale = static_cast<Real>(1 / unit_)](const View<const Real>& from,
+                                                            const View<Real>& to) {
+      for (Index x = 0; x < from.box.shape[0]; ++x) to.data[x] = scale * from(x);
+    };
+    for_each_slice({&box_.axes[3], 1}, row, samples, copy.crop(samples.box));
+  }
+
   /// Those whose groups may touch `region`.
   std::vector<Index> references(const Grouping& grouping, int axis, const Box& region) const {
     const Index origin = box_.origin[axis + 1];
@@ -189,13 +185,24 @@ class GroupFilter {
     return places;
   }
 
-  /// The noise's variance at a block, in squared units, for the first channel.
-  Real variance(const Real* block) const {
-    if (!relative_) return 1;
+  /// The noise's variance at a block, in squared units.
+  Real variance(Index c, const Triple& at, const Real* block) const {
+    const double sigma = noise_.sigmas[c] / unit_;
+    if (const View<const Real>& factors = noise_.factors; factors.data != nullptr) {
+      const Real* factor = factors.row(c);
+      for (int i = 1; i < 4; ++i) {
+        const int own = box_.find(factors.box.axes[i]);
+        const Index middle = box_.origin[own] + at[own - 1] + (own > 1 ? block_side / 2 : 0);
+        factor +=
+            ((i > 1 ? cell_under(middle, 0) : middle) - factors.box.origin[i]) * factors.stride[i];
+      }
+      return static_cast<Real>(sigma * sigma) * *factor;
+    }
+    if (!relative_) return static_cast<Real>(sigma * sigma);
     Real sum = 0;
     for (Index i = 0; i < block_area; ++i)
       sum += block[i / block_side * noisy_.stride[2] + i % block_side];
-    return static_cast<Real>(std::max(std::pow(sigmas_[0] * sum / block_area, 2), 1e-30));
+    return static_cast<Real>(std::max(std::pow(sigma * sum / block_area, 2), 1e-30));
   }
 
   void accumulate(const Grouping& grouping, bool guided, const Box& region, const Host& host) {
@@ -205,7 +212,14 @@ class GroupFilter {
         grouping, frames,
         {box_.shape[1] - grouping.depth, box_.shape[2] - block_side, box_.shape[3] - block_side});
     const Array<Real> scratch(2 * grouping.size * grouping.depth * block_area);
-    const auto limit = static_cast<Real>(grouping.distance * grouping.depth * block_area);
+    const Array<Real> variances(Box("cx", {box_.shape[0], block_area}), 1);
+    const std::vector<double> basis(maps[0].left.begin(), maps[0].left.end());
+    for (Index c = 0; c < box_.shape[0]; ++c) {
+      if (!noise_.profiles[c].white())
+        std::ranges::copy(noise_.profiles[c].variances(basis, block_side), variances.row(c));
+    }
+    const auto limit = static_cast<Real>(grouping.distance * grouping.depth * block_area *
+                                         noise_.profiles[0].ring(0, 99));
     const std::vector<Index> rows = references(grouping, 1, region);
     const std::vector<Index> columns = references(grouping, 2, region);
     const auto filter = group_kernels<Real>().filter;
@@ -213,13 +227,15 @@ class GroupFilter {
       for (const Index y : rows) {
         host.poll();
         for (const Index x : columns) {
-          const Real noise = variance(frames.row(z, y, x));
-          const std::span<const Index> offsets = matcher.match({z, y, x}, limit * noise);
+          const Real* const block = frames.row(z, y, x);
+          const std::span<const Index> offsets = matcher.match(
+              {z, y, x}, limit * std::max(variance(0, {z, y, x}, block), Real{1e-12}));
           for (Index c = 0; c < box_.shape[0]; ++c) {
-            const double level = grouping.threshold * sigmas_[c] / sigmas_[0];
+            const double level =
+                grouping.threshold * grouping.threshold * variance(c, {z, y, x}, block);
             const Real weight =
                 filter({offsets, noisy_.stride[2], noisy_.row(c), guided ? pilot_.row(c) : nullptr,
-                        sums_.row(c), static_cast<Real>(std::max(level * level * noise, 1e-30)),
+                        sums_.row(c), static_cast<Real>(std::max(level, 1e-24)), variances.row(c),
                         &maps[0], &maps[1], scratch.data});
             for (const Index offset : offsets) weights_.row(c)[offset] += weight;
           }
@@ -230,7 +246,7 @@ class GroupFilter {
 
   /// The weights were noted at the blocks' corners, and are spread here by the taper.
   void normalize(const View<Real>& out, double unit) const {
-    const std::array<double, block_side> fade = taper();
+    const std::array<double, block_side> fade = block_taper();
     const Array<Real> line(2 * noisy_.stride[2] + 2 * widest_vector, 0);
     Real* const starts = line.data + block_side;
     Real* const totals = starts + noisy_.stride[2];
@@ -252,16 +268,60 @@ class GroupFilter {
   }
 
   Box box_;
-  std::span<const double> sigmas_;
+  GroupNoise<Real> noise_;
   bool relative_;
   double unit_;
+  bool used_ = false;
   Array<Real> noisy_;
   Array<Real> pilot_;
   Array<Real> sums_;
   Array<Real> weights_;
 };
 
+/// `region` and what lies within `reach` of it, as far as `whole` goes.
+Box surrounding(Box region, const Triple& reach, const Box& whole) {
+  for (int i = 1; i < 4; ++i) {
+    const char axis = region.axes[i];
+    const Index first = std::max(region.begin(axis) - reach[i - 1], whole.begin(axis));
+    region.set(axis, first, std::min(region.end(axis) + reach[i - 1], whole.end(axis)) - first);
+  }
+  return region;
+}
+
+/// Blocks that lie across each of the three axes in turn make different errors, which average out.
+template <class Real>
+void pass_in_turns(const Grouping& grouping, const GroupNoise<Real>& noise,
+                   const View<const Real>& noisy, const View<const Real>& pilot,
+                   const View<Real>& out, const Host& host) {
+  std::array<Array<Real>, 3> results;
+  const Box needed = surrounding(
+      out.box, {grouping.reach()[1], grouping.reach()[1], grouping.reach()[1]}, noisy.box);
+  host.parallel_for(std::ssize(results), [&](Index turn) {
+    std::string axes(out.box.names());
+    std::rotate(axes.begin() + 1, axes.begin() + 1 + turn, axes.end());
+    GroupFilter<Real> filter(noisy.crop(needed).arrange(axes), noise, false);
+    if (pilot.data != nullptr) filter.take_pilot(pilot.crop(needed).arrange(axes));
+    results[turn] = Array<Real>(out.arrange(axes).box);
+    filter.run(grouping, pilot.data != nullptr, results[turn], host);
+  });
+  const auto average = [](const View<Real>& to, const View<Real>& first, const View<Real>& second,
+                          const View<Real>& third) {
+    for (Index x = 0; x < to.box.shape[0]; ++x) to(x) = (first(x) + second(x) + third(x)) / 3;
+  };
+  for_each_slice({&out.box.axes[3], 1}, average, out, results[0].view(), results[1].view(),
+                 results[2].view());
+}
+
 }  // namespace
+
+std::array<double, block_side> block_taper() {
+  std::array<double, block_side> taps{};
+  for (Index i = 0; i < block_side; ++i) {
+    const double place = 2.0 * static_cast<double>(i) / (block_side - 1) - 1;
+    taps[i] = std::cyl_bessel_i(0.0, 2 * std::sqrt(1 - place * place));
+  }
+  return taps;
+}
 
 Triple Grouping::reach() const {
   const Index across = 2 * radius + block_side - 1;
@@ -270,6 +330,12 @@ Triple Grouping::reach() const {
 
 Groupings Groupings::for_pictures() {
   return {{{{.size = 16, .distance = 4.8, .threshold = 2.7}, {.size = 32, .distance = 0.64}}}};
+}
+
+// Noise that is itself smooth looks alike by chance, so groups are looser and filtered harder.
+Groupings Groupings::for_grain() {
+  return {{{{.step = {1, 4, 4}, .size = 16, .distance = 4.8, .threshold = 3},
+            {.step = {1, 4, 4}, .size = 32, .distance = 1.5, .threshold = 1.25}}}};
 }
 
 // With more frames to draw on, a narrower search and fewer references do as well.
@@ -294,28 +360,46 @@ Groupings Groupings::for_volumes() {
   return groupings;
 }
 
+Groupings Groupings::for_solids() {
+  Groupings groupings = for_volumes();
+  groupings.turns = true;
+  for (Grouping& pass : groupings.passes) {
+    pass.radius = 4;
+    pass.neighbors = 2;
+  }
+  groupings.passes[0].threshold = 3;
+  groupings.passes[1].distance = 1;
+  return groupings;
+}
+
 Triple Groupings::reach() const {
   Triple sum = passes[0].reach();
   for (size_t i = 0; i < 3; ++i) sum[i] += passes[1].reach()[i];
+  if (turns) sum[0] = sum[1];
   return sum;
 }
 
 template <class Real>
-void filter_groups(const Groupings& groupings, std::span<const double> sigmas,
+void filter_groups(const Groupings& groupings, const GroupNoise<Real>& noise,
                    const View<const Real>& noisy, const View<Real>& out, const Host& host) {
-  if (!(static_cast<Real>(sigmas[0]) >= std::numeric_limits<Real>::min())) return copy(noisy, out);
-  Groupings fitted = groupings;
-  for (Grouping& pass : fitted.passes) {
-    // A pipe may end before it fills a block.
-    pass.depth = std::min<Index>(pass.depth, std::bit_floor<size_t>(noisy.box.shape[1]));
-    pass.step[0] = std::min(pass.step[0], pass.depth);
+  if (!(static_cast<Real>(std::ranges::max(noise.sigmas)) >= std::numeric_limits<Real>::min()))
+    return copy(noisy, out);
+  const auto& [first, second] = groupings.passes;
+  Triple reach = second.reach();
+  if (groupings.turns) {
+    reach[0] = reach[1];
+    const Array<Real> pilot(surrounding(out.box, reach, noisy.box));
+    pass_in_turns<Real>(first, noise, noisy, {}, pilot, host);
+    return pass_in_turns<Real>(second, noise, noisy, pilot, out, host);
   }
-  GroupFilter<Real>(noisy, sigmas, groupings.relative).run(fitted, out, host);
+  GroupFilter<Real> filter(noisy, noise, groupings.relative);
+  filter.run(first, false, filter.pilot().crop(surrounding(out.box, reach, noisy.box)), host);
+  filter.run(second, true, out, host);
 }
 
-template void filter_groups(const Groupings&, std::span<const double>, const View<const float>&,
+template void filter_groups(const Groupings&, const GroupNoise<float>&, const View<const float>&,
                             const View<float>&, const Host&);
-template void filter_groups(const Groupings&, std::span<const double>, const View<const double>&,
+template void filter_groups(const Groupings&, const GroupNoise<double>&, const View<const double>&,
                             const View<double>&, const Host&);
 
 }  // namespace sigloom::sliding

@@ -10,6 +10,7 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "sliding/block_products-inl.hpp"
 #include "sliding/butterflies-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
@@ -83,35 +84,7 @@ struct Groups {
     return count;
   }
 
-  using RowTag = hn::CappedTag<Real, block_side>;
-  using Row = hn::Vec<RowTag>;
-  static constexpr RowTag row_tag{};
-
-  /// Hands each piece of the product of two blocks to `take(y, x, vector)`.
-  template <class Take>
-  static HWY_INLINE void multiply(const Real* left, Index pitch, const Real* right,
-                                  const Take& take) {
-    for (Index x = 0; x < block_side; x += static_cast<Index>(hn::MaxLanes(row_tag))) {
-      Row sums[block_side];
-      HWY_UNROLL(8)
-      for (Index i = 0; i < block_side; ++i) {
-        const Row row = hn::Load(row_tag, right + i * block_side + x);
-        HWY_UNROLL(8)
-        for (Index y = 0; y < block_side; ++y) {
-          const Row factor = hn::Set(row_tag, left[y * pitch + i]);
-          sums[y] = i == 0 ? factor * row : hn::MulAdd(factor, row, sums[y]);
-        }
-      }
-      HWY_UNROLL(8)
-      for (Index y = 0; y < block_side; ++y) take(y, x, sums[y]);
-    }
-  }
-
-  static HWY_NOINLINE void multiply(const Real* left, Index pitch, const Real* right, Real* to) {
-    multiply(left, pitch, right, [to](Index y, Index x, Row value) HWY_ATTR {
-      hn::Store(value, row_tag, to + y * block_side + x);
-    });
-  }
+  using Products = BlockProducts<Real>;
 
   /// The Walsh-Hadamard transform across the blocks, too large by the root of their number.
   static void across_blocks(Real* blocks, Index count) {
@@ -136,30 +109,35 @@ struct Groups {
     }
   }
 
-  static void transform(const Group<Real>& group, const Real* samples, Real* blocks) {
-    alignas(64) std::array<Real, block_area> half;
-    Real* to = blocks;
-    for (const Index offset : group.offsets) {
-      multiply(samples + offset, group.pitch, group.forward->right.data(), half.data());
-      multiply(group.forward->left.data(), block_side, half.data(), to);
-      to += block_area;
-    }
+  static HWY_NOINLINE void across(const BlockMap<Real>& map, Real* blocks, Index count) {
+    for (Real* block = blocks; block < blocks + count * block_area; block += block_area)
+      Products::across(map, block, block);
+  }
+
+  static HWY_NOINLINE void transform(const Group<Real>& group, const Real* samples, Real* blocks) {
+    // All first products come before the second ones, which would otherwise wait for their stores.
+    for (Index i = 0; i < std::ssize(group.offsets); ++i)
+      Products::down(*group.forward, samples + group.offsets[i], group.pitch,
+                     blocks + i * block_area);
+    across(*group.forward, blocks, std::ssize(group.offsets));
     across_blocks(blocks, std::ssize(group.offsets));
   }
 
-  /// Returns the sum of the squared gains.
+  /// Returns the variance that passes.
   static Real shrink(const Group<Real>& group, Real* values, const Real* guides, Index count) {
-    const Vector level = hn::Set(tag, group.level * static_cast<Real>(count));
+    const Vector scale = hn::Set(tag, group.level * static_cast<Real>(count));
     const Vector one = all<Real>(1);
     const bool guided = group.pilot != nullptr;
     Vector passed = hn::Zero(tag);
     Vector least = hn::IfThenElseZero(hn::FirstN(tag, 1), one);  // the mean is never changed
     for (Index i = 0; i < count * block_area; i += lanes) {
+      const Vector variance = Products::arranged(hn::Load(tag, group.variances + i % block_area));
+      const Vector level = scale * variance;
       const Vector guide = hn::Load(tag, guides + i);
       const Vector gain = hn::Max(least, guided ? one - level / hn::MulAdd(guide, guide, level)
                                                 : hn::IfThenElseZero(guide * guide > level, one));
       hn::Store(gain * hn::Load(tag, values + i), tag, values + i);
-      passed = passed + gain * gain;
+      passed = passed + gain * gain * variance;
       least = hn::Zero(tag);
     }
     return hn::GetLane(hn::SumOfLanes(tag, passed));
@@ -173,18 +151,11 @@ struct Groups {
     if (group.pilot != nullptr) transform(group, group.pilot, guides);
     const Real weight = 1 / shrink(group, blocks, guides, count);
     across_blocks(blocks, count);
-    const Row scale = hn::Set(row_tag, weight / static_cast<Real>(count));
-    alignas(64) std::array<Real, block_area> half;
-    for (const Index offset : group.offsets) {
-      multiply(blocks, block_side, group.backward->right.data(), half.data());
-      multiply(group.backward->left.data(), block_side, half.data(),
-               [scale, to = group.sums + offset, pitch = group.pitch](Index y, Index x, Row value)
-                   HWY_ATTR {
-                     Real* const sum = to + y * pitch + x;
-                     hn::StoreU(hn::MulAdd(scale, value, hn::LoadU(row_tag, sum)), row_tag, sum);
-                   });
-      blocks += block_area;
-    }
+    const Real scale = weight / static_cast<Real>(count);
+    across(*group.backward, blocks, count);
+    for (Index i = 0; i < count; ++i)
+      Products::down_into(*group.backward, blocks + i * block_area, scale,
+                          group.sums + group.offsets[i], group.pitch);
     return weight;
   }
 

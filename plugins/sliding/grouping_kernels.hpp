@@ -24,11 +24,22 @@ struct Search {
   Index distance_pitch;
 };
 
-/// The block B becomes left * B * right.
+/// A matrix that is applied down a block B, or across it: left * B, or B * right.
 template <class Real>
 struct BlockMap {
-  alignas(64) std::array<Real, block_area> left;
-  alignas(64) std::array<Real, block_area> right;
+  BlockMap() = default;
+  /// Row by row.
+  explicit BlockMap(const double* matrix) {
+    for (Index i = 0; i < block_area; ++i) {
+      const Index turned = i % block_side * block_side + i / block_side;
+      left[i] = right[turned] = doubled[2 * turned] = doubled[2 * turned + 1] =
+          static_cast<Real>(matrix[i]);
+    }
+  }
+
+  alignas(64) std::array<Real, block_area> left{};
+  alignas(64) std::array<Real, block_area> right{};
+  alignas(64) std::array<Real, 2 * block_area> doubled{};  // `right`, with each entry twice
 };
 
 /// A power of two of similar blocks, given by their offsets into each of the three arrays.
@@ -37,9 +48,10 @@ struct Group {
   std::span<const Index> offsets;
   Index pitch;
   const Real* noisy;
-  const Real* pilot;  // with it the rule is Wiener's, without it rejective
-  Real* sums;         // each filtered block, times the group's weight, is added here
-  Real level;         // the squared threshold
+  const Real* pilot;      // with it the rule is Wiener's, without it rejective
+  Real* sums;             // each filtered block, times the group's weight, is added here
+  Real level;             // the squared threshold, for a variance of 1
+  const Real* variances;  // of a block's coefficients; aligned
   const BlockMap<Real>* forward;
   const BlockMap<Real>* backward;
   Real* scratch;  // aligned, two blocks for each offset
@@ -52,7 +64,7 @@ struct GroupKernels {
   Index (*count_below)(std::span<const Real> values, Real bound);
   /// The same, with their indices.
   Index (*list_below)(std::span<const Real> values, Real bound, Index* indices);
-  /// Returns the group's weight: 1 / (the sum of its squared gains).
+  /// Returns the group's weight: the inverse of the variance that passes.
   Real (*filter)(const Group<Real>& group);
 };
 

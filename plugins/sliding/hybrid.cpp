@@ -149,7 +149,8 @@ void hybrid_tile(const Pyramid& pyramid, const Channels& channels, const Tile& t
   const auto channel = [&](const Box& position, const View<Real>& out, const View<const Real>& in) {
     tile.host().poll();
     Pass pass = pyramid.pass;
-    pass.sigma = channels.sigma(position);
+    const noise::Model& model = channels.models[position.begin('c')];
+    pass.sigma = model.sigma * std::sqrt(model.profile.white_equivalent());
     restore_level<Real>(pyramid, 0, pass, engine, {in, {}, out});
   };
   for_each_slice_at(axes, channel, clean, noisy);

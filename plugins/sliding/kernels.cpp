@@ -56,8 +56,8 @@ class Strips {
       });
       with_transform(*layer_.down, spare_, [&](const auto& down) HWY_ATTR {
         if (layer_.shrinkage != nullptr) return shape_windows(down, x);
-        if (layer_.rule == Rule::wiener) return filter_windows<Rule::wiener>(down, x);
-        filter_windows<Rule::rejective>(down, x);
+        if (layer_.factors != nullptr) return filter_windows<true>(down, x);
+        filter_windows<false>(down, x);
       });
       with_transform(*layer_.across, spare_,
                      [&](const auto& across) HWY_ATTR { restore_rows(across, x); });
@@ -91,8 +91,13 @@ class Strips {
   /// Returns how many coefficients each window keeps. Most columns keep none in any lane, so the
   /// others are listed for all further work; a list costs less than a branch that cannot be
   /// foreseen. A coefficient is kept where level - value² is negative.
-  template <class Transform>
-  HWY_INLINE Vector reject(const Transform& down, const Real* from, Index& active_count) {
+  template <bool measured, class Transform>
+  HWY_INLINE Vector reject(const Transform& down, const Real* from, Vector factor,
+                           Index& active_count) {
+    const auto margin_of = [factor](Vector value, const Real* limit) HWY_ATTR {
+      return hn::NegMulAdd(value, value,
+                           measured ? factor * hn::Load(tag, limit) : hn::Load(tag, limit));
+    };
     const hn::RebindToSigned<Tag<Real>> integers;
     const Index stride = stride_;
     const Index columns = columns_;
@@ -109,8 +114,7 @@ class Strips {
                      const Index at = column * size + k * lanes;
                      hn::Store(value, tag, shrunk + at);
                      Vector& any = k % 2 == 0 ? even : odd;
-                     const Vector margin = hn::NegMulAdd(value, value, hn::Load(tag, levels + at));
-                     any = hn::Or(any, margin);
+                     any = hn::Or(any, margin_of(value, levels + at));
                    });
       hn::Store(hn::Or(even, odd), tag, signs + column * lanes);
     }
@@ -122,28 +126,35 @@ class Strips {
       count += hn::AllFalse(integers, bits < hn::Zero(integers)) ? 0 : 1;
     }
     auto kept = hn::Zero(integers);
+    Vector passed = hn::Zero(tag);
     for (Index i = 0; i < count; ++i) {
       auto here = hn::Zero(integers);
       // A vector store may alias anything, so the index would be loaded again after each.
       Real* const values = shrunk + active[i] * size;
       const Real* const limits = levels + active[i] * size;
+      const Real* const shares = layer_.shares + active[i] * height;
+      Vector share = hn::Zero(tag);
       HWY_UNROLL(8)
       for (Index k = 0; k < height; ++k) {
         const Vector value = hn::Load(tag, values + k * lanes);
-        const Vector margin = hn::NegMulAdd(value, value, hn::Load(tag, limits + k * lanes));
+        const Vector margin = margin_of(value, limits + k * lanes);
         const auto keep = hn::BroadcastSignBit(hn::BitCast(integers, margin));
         hn::Store(hn::And(hn::BitCast(tag, keep), value), tag, values + k * lanes);
         here = here + keep;
+        if (measured) share = share + hn::And(hn::BitCast(tag, keep), hn::Set(tag, shares[k]));
       }
       kept = kept - here;
+      passed = passed + share;
     }
     active_count = count;
-    return hn::Max(hn::ConvertTo(tag, kept), all<Real>(1));
+    return hn::Max(measured ? passed : hn::ConvertTo(tag, kept), all<Real>(1));
   }
 
   /// Returns the sum of each window's squared gains.
-  template <class Transform>
-  HWY_INLINE Vector attenuate(const Transform& down, const Real* from, const Real* pilot) {
+  template <bool measured, class Transform>
+  HWY_INLINE Vector attenuate(const Transform& down, const Real* from, const Real* pilot,
+                              Vector factor) {
+    const Real* shares = layer_.shares;
     const Index stride = stride_;
     const Real* levels = layer_.levels;
     Real* const HWY_RESTRICT gains = gains_;
@@ -155,10 +166,12 @@ class Strips {
       down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, pilot + i * stride); },
                    [&](Index k, Vector value) HWY_ATTR {
                      // In this form the gain is finite even where the square overflows.
-                     const Vector noise = hn::Set(tag, levels[k]);
+                     const Vector noise =
+                         measured ? factor * hn::Set(tag, levels[k]) : hn::Set(tag, levels[k]);
                      Vector gain = all<Real>(1) - noise / hn::MulAdd(value, value, noise);
                      if (k == 0) gain = hn::Max(gain, least);
-                     here = hn::MulAdd(gain, gain, here);
+                     here =
+                         hn::MulAdd(measured ? gain * hn::Set(tag, shares[k]) : gain, gain, here);
                      hn::Store(gain, tag, gains + k * lanes);
                    });
       down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, from + i * stride); },
@@ -170,12 +183,24 @@ class Strips {
       from += lanes;
       pilot += lanes;
       levels += down.size();
+      shares += down.size();
       to += down.size() * lanes;
     }
     return total;
   }
 
-  template <Rule rule, class Transform>
+  Vector factor_at(Index window, Index x) const {
+    return layer_.factors != nullptr ? hn::Load(tag, layer_.factors + window * layer_.pitch + x)
+                                     : all<Real>(1);
+  }
+
+  template <bool measured, class Transform>
+  HWY_INLINE void filter_windows(const Transform& down, Index x) {
+    if (layer_.rule == Rule::wiener) return filter_windows<Rule::wiener, measured>(down, x);
+    filter_windows<Rule::rejective, measured>(down, x);
+  }
+
+  template <Rule rule, bool measured, class Transform>
   HWY_NOINLINE void filter_windows(const Transform down, Index x) {
     const Index stride = stride_;
     const Index* const HWY_RESTRICT active = active_.data();
@@ -185,9 +210,11 @@ class Strips {
     for (Index window = 0; window < layer_.windows_down; ++window) {
       const Index top = window * layer_.step * stride;
       Index count = columns_;
+      const Vector factor = factor_at(window, x);
       const Vector weight =
-          all<Real>(1) / (rule == Rule::wiener ? attenuate(down, noisy_ + top, pilot_ + top)
-                                               : reject(down, noisy_ + top, count));
+          all<Real>(1) / (rule == Rule::wiener
+                              ? attenuate<measured>(down, noisy_ + top, pilot_ + top, factor)
+                              : reject<measured>(down, noisy_ + top, factor, count));
       hn::Store(weight, tag, layer_.weights + window * layer_.pitch + x);
       HWY_UNROLL(8)
       for (Index k = 0; k < height; ++k) {
@@ -210,12 +237,13 @@ class Strips {
   }
 
   template <class Transform>
-  HWY_NOINLINE void transform_window(const Transform down, const Real* from, Real* to) const {
+  HWY_NOINLINE void transform_window(const Transform down, const Real* from, Vector unit,
+                                     Real* to) const {
     const Index stride = stride_;
     const Real* const norms = layer_.down->norms.data();
     const Real* const scales = down_scales_.data();
     for (Index column = 0; column < columns_; ++column, from += lanes, to += down.size() * lanes) {
-      const Vector across = hn::Set(tag, column_scales_[column]);
+      const Vector across = hn::Set(tag, column_scales_[column]) / unit;
       down.forward([=](Index i) HWY_ATTR { return hn::Load(tag, from + i * stride); },
                    [=](Index k, Vector value) HWY_ATTR {
                      hn::Store(value * across * hn::Set(tag, norms[k] * scales[k]), tag,
@@ -233,13 +261,14 @@ class Strips {
     Real* const HWY_RESTRICT scales = shrunk_ + size * columns_;
     for (Index window = 0; window < layer_.windows_down; ++window) {
       const Index top = window * layer_.step * stride;
-      transform_window(down, noisy_ + top, shrunk_);
-      if (layer_.pilot != nullptr) transform_window(down, pilot_ + top, guides_);
+      const Vector unit = hn::Sqrt(factor_at(window, x));
+      transform_window(down, noisy_ + top, unit, shrunk_);
+      if (layer_.pilot != nullptr) transform_window(down, pilot_ + top, unit, guides_);
       shrink(*layer_.shrinkage, {shrunk_, guides_, guides_ + size * columns_}, gains_);
       const Vector weight = all<Real>(1) / hn::Load(tag, gains_);
       hn::Store(weight, tag, layer_.weights + window * layer_.pitch + x);
       for (Index k = 0; k < down.size(); ++k)
-        hn::Store(weight / hn::Set(tag, layer_.down->norms[k]), tag, scales + k * lanes);
+        hn::Store(weight * unit / hn::Set(tag, layer_.down->norms[k]), tag, scales + k * lanes);
       for (Index column = 0; column < columns_; ++column) {
         const Real* const from = shrunk_ + column * size;
         Real* const to = sums_ + top + column * lanes;

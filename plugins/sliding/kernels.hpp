@@ -38,6 +38,10 @@ struct Layer {
   const Shrinkage<Real>* shrinkage = nullptr;
   /// By plane, then coefficient across, then down; as squares of the transforms' results.
   const Real* levels = nullptr;
+  /// If set, each window's levels are multiplied by its entry here, laid out as `weights` is; and
+  /// its coefficients count by their `shares`, in the order of the levels.
+  const Real* factors = nullptr;
+  const Real* shares = nullptr;
 
   Index planes = 1;
   Index windows_down = 0;

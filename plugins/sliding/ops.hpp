@@ -10,5 +10,6 @@ Op deblur_op();
 Op hybrid_op();
 Op spectrum_op();
 Op estimate_noise_op();
+Op estimate_motion_op();
 
 }  // namespace sigloom::sliding

@@ -57,6 +57,7 @@ OverlapAdd<Real>::OverlapAdd(const Window& form, const Triple& largest, bool wit
   pilot_ = with_pilot ? zeros(stack) : nullptr;
   layer_.sums = arena.scratch<Real>(stack);
   layer_.weights = zeros(layer_.plane_pitch);
+  factors_ = arena.scratch<Real>(layer_.plane_pitch);
   layer_.scratch = arena.scratch<Real>(layer_.scratch_size());
   numerators_ = window[0] > 1 ? zeros(stack) : layer_.sums;
   weights_ = window[0] > 1 ? zeros(stack) : layer_.weights;
@@ -88,6 +89,11 @@ void OverlapAdd<Real>::apply(const Pass& pass, const Views<Real>& views) {
   layer_.rule = pass.rule;
   layer_.shrinkage = own_loop ? nullptr : &shrinkage_;
   layer_.pilot = pass.rule == Rule::wiener ? pilot_ : nullptr;
+  layer_.shares = shrinkage_.shares.data();
+  const bool colored =
+      std::ranges::any_of(shrinkage_.shares, [](Real share) { return share != 1; });
+  layer_.factors = colored || views.factors.data != nullptr ? factors_ : nullptr;
+  if (layer_.factors != nullptr) std::fill_n(factors_, layer_.plane_pitch, Real{1});
   run(views);
 }
 
@@ -109,6 +115,7 @@ void OverlapAdd<Real>::run(const Views<Real>& views) {
   for (Index depth = places_[0].first; depth < end; depth += step_[0]) {
     load(views.noisy, depth, noisy_);
     if (layer_.pilot != nullptr) load(views.pilot, depth, pilot_);
+    if (views.factors.data != nullptr) load_factors(views.factors, depth);
     std::fill_n(layer_.sums, window_[0] * layer_.plane_pitch, Real{0});
     kernels_.filter(layer_);
     if (window_[0] > 1) add_layer(depth, out);
@@ -138,6 +145,28 @@ void OverlapAdd<Real>::load(const View<const Real>& from, Index depth, Real* pla
         for (Index x = phase, i = 0; x < width; x += step_[2])
           to[phase * phase_pitch_ + i++] = lines_[0][x];
       }
+    }
+  }
+}
+
+/// Each window takes the mean over its slices.
+template <class Real>
+void OverlapAdd<Real>::load_factors(const View<const Real>& from, Index depth) {
+  const auto cell = [&](size_t axis, Index window) {
+    return cell_under(places_[axis].first + window * step_[axis], window_[axis]) -
+           from.box.origin[axis];
+  };
+  for (Index i = 0; i < places_[1].count; ++i) {
+    Real* const to = factors_ + i * layer_.pitch;
+    if (i > 0 && cell(1, i) == cell(1, i - 1)) {
+      std::copy_n(to - layer_.pitch, places_[2].count, to);
+      continue;
+    }
+    std::fill_n(to, places_[2].count, Real{0});
+    for (Index z = 0; z < window_[0]; ++z) {
+      const Real* const row = from.row(depth + z - from.box.origin[0], cell(1, i));
+      for (Index j = 0; j < places_[2].count; ++j)
+        to[j] += row[cell(2, j)] / static_cast<Real>(window_[0]);
     }
   }
 }

@@ -32,6 +32,7 @@ class OverlapAdd {
   void set_levels();
   void run(const Views<Real>& views);
   void load(const View<const Real>& from, Index depth, Real* planes);
+  void load_factors(const View<const Real>& from, Index depth);
   void add_layer(Index depth, const View<Real>& out);
   void finish_slice(Index depth, const Views<Real>& views);
   void note_transparency(Index depth, Index y, const View<Real>& transparency) const;
@@ -54,6 +55,7 @@ class OverlapAdd {
   Layer<Real> layer_;
   Real* noisy_;
   Real* pilot_;
+  Real* factors_;
   Real* numerators_;  // rings of one slice for each of the window's
   Real* weights_;
   std::array<Real*, 3> lines_{};

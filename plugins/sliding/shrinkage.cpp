@@ -149,8 +149,14 @@ Shrinkage<Real>::Shrinkage(const Window& window, const Pass& pass, std::span<con
   level /= relative ? std::sqrt(static_cast<double>(window.count())) : unit;
   boost = static_cast<Real>(pass.boost * std::pow(unit, pass.power - 1));
   levels.resize(kept.empty() ? window.count() : kept.size());
+  std::vector<double> measured;
+  if (pass.profile != nullptr && (!pass.profile->white() || pass.profile->persistence > 0))
+    measured = noise_variances(window, pass.profile->correlation(window_lags(window.size)).view());
+  const std::span<const double> variances = measured.empty() ? pass.variances : measured;
+  shares.assign(levels.size(), 1);
   for (size_t k = 0; k < levels.size(); ++k) {
-    const double variance = pass.variances.empty() ? 1 : pass.variances[kept.empty() ? k : kept[k]];
+    const double variance = variances.empty() ? 1 : variances[kept.empty() ? k : kept[k]];
+    if (!measured.empty()) shares[k] = static_cast<Real>(std::max(variance / measured[0], 1e-6));
     levels[k] = static_cast<Real>(std::max(level * level * variance, 1e-30));
   }
   if (window.transform == Transform::dft) mirrors = mirror_table(window.size);

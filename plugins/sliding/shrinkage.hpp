@@ -19,6 +19,7 @@ struct Shrinkage {
   /// keeps the squares that matter in range whatever the data's own units are.
   double unit = 1;
   std::vector<Real> levels;  // squared thresholds
+  std::vector<Real> shares;  // what each coefficient counts in its window's weight
   bool relative = false;     // they are yet to be multiplied by the first coefficient's square
   Real exponent = 0;         // of a coefficient's square, in its gain
   Real boost = 0;

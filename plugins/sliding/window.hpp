@@ -6,6 +6,8 @@
 #include <span>
 #include <vector>
 
+#include "common/noise/profile.hpp"
+
 namespace sigloom::sliding {
 
 /// Depth, height and width.
@@ -55,10 +57,21 @@ struct Pass {
   double boost = 0;  // 0 leaves each window's strongest coefficient as it is
   /// Of each coefficient, in sigma², where the noise is not white.
   std::span<const double> variances{};
+  /// In their place, a measured profile. A window then counts by the noise that it passes, and not
+  /// by the number of its coefficients.
+  const noise::Profile* profile = nullptr;
 
   /// The pass that follows this one, with its result as the pilot.
-  Pass guided() const { return {Rule::wiener, sigma, 1, relative, 1, 0, variances}; }
+  Pass guided() const { return {Rule::wiener, sigma, 1, relative, 1, 0, variances, profile}; }
 };
+
+/// Cells are squares of this side, which start at its multiples in dataset coordinates.
+inline constexpr Index cell_side = 4;
+constexpr Index cell_at(Index position) { return position >> 2; }
+/// The first of the two cells that lie nearest the middle of a window.
+constexpr Index cell_under(Index start, Index length) {
+  return cell_at(start + (length - cell_side) / 2);
+}
 
 /// What a pass reads and writes, each with three axes. The inputs extend `Window::reach` beyond
 /// `out`. The optional ones are absent when they have no data.
@@ -68,6 +81,8 @@ struct Views {
   View<const Real> pilot;  // an estimate of the clean data, for the Wiener rule
   View<Real> out;
   View<Real> transparency{};  // the mean squared gain: the share of the noise's power that passes
+  /// By slice and `cell_under`, what a window's variances are multiplied by. Only overlap-add does.
+  View<const Real> factors{};
 };
 
 /// Orthonormal, a row for each coefficient. For the DFT it is the Hartley transform, from which

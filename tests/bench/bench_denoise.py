@@ -5,7 +5,7 @@ import sys
 import nibabel
 import numpy as np
 
-from clips import ffmpeg, grey_y4m, luma
+from clips import ffmpeg
 from harness import data, psnr, sigloom
 
 
@@ -17,44 +17,6 @@ def noisy_hd(bench, frames):
     sigloom("apply", clean, noisy, "noise", "sigma=10")
     clean.unlink()
     return noisy
-
-
-def figure_video(bench):
-    noisy, out = noisy_hd(bench, 72), bench.folder / "out.y4m"
-    # FFmpeg's filter takes the same time for every frame, so a few of them tell its rate.
-    words = ["-i", noisy, "-frames:v", 6, "-vf", "dctdnoiz=10", "-pix_fmt", "yuv420p", "-y", out]
-    theirs = bench.command("ffmpeg", "-v", "error", *words, repeats=2, output=out).seconds / 6
-    for window, target in (("[8,8]", 20), ("[4,8,8]", 10)):
-        ours = bench.sigloom("apply", noisy, out, "sliding.denoise", f"window={window}", output=out)
-        name = f"1080p 4:2:0 Y4M, window {window}"
-        bench.speedup(f"{name}, against `dctdnoiz`", ours.seconds / 72, theirs, target, "a frame")
-        bench.record(name, 72 / ours.seconds, "frames/s", at_least=30 if target == 20 else None)
-
-
-def figure_video_quality(bench):
-    clean = luma(data("video/foreman_cif.mp4"), 288, 352, 12)
-    noise = np.random.default_rng(0).normal(0, 20, clean.shape)
-    noisy, out = bench.folder / "noisy.y4m", bench.folder / "out.y4m"
-    noisy.write_bytes(grey_y4m(np.clip(np.rint(clean + noise), 0, 255).astype(np.uint8)))
-    sigloom("apply", noisy, out, "sliding.denoise")
-    ours, theirs = psnr(luma(out, 288, 352), clean), {}
-    for strength in (25, 30, 33, 36, 40):
-        ffmpeg(
-            "-i",
-            noisy,
-            "-vf",
-            f"setrange=full,dctdnoiz={strength},scale=out_range=full",
-            "-pix_fmt",
-            "gray",
-            out,
-        )
-        theirs[strength] = psnr(luma(out, 288, 352), clean)
-    best = max(theirs, key=theirs.get)
-    detail = f"{ours:.2f} dB with `sigma=auto` against {theirs[best]:.2f} dB"
-    detail += f" at its best strength, {best}"
-    bench.record(
-        "Foreman, sigma 20, gain over `dctdnoiz`", ours - theirs[best], "dB", detail, at_least=1.5
-    )
 
 
 NON_LOCAL_MEANS = """

@@ -38,6 +38,7 @@ parser(pipeline framework/pipeline description diagnostic encoding tree)
 parser(pla plugins/common/logic cover USES files)
 parser(diagram plugins/haar blif diagram drawing graph json linearization multivalued
   ../common/logic/function ../common/logic/integer ../common/logic/signals USES pla)
+parser(profile plugins/sliding profile_file ../common/noise/profile)
 parser(record framework batch/outcome report/json run/limits USES values)
 parser(slw plugins/wavelet bank codec container forest layers spiht transform tuning USES filterbank)
 parser(values framework/pipeline parameters USES pipeline)

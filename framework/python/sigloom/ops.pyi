@@ -1225,6 +1225,10 @@ class sliding:
         scales: int | Sequence[int] | str = ...,
         combine: str = ...,
         confidence: float = ...,
+        strength: float = ...,
+        color_strength: float = ...,
+        profile: Any = ...,
+        motion: str | bool = ...,
         reference: Any = ...,
         transparency: Any = ...,
         precision: str = ...,
@@ -1304,6 +1308,20 @@ class sliding:
         /,
         *,
         noise: str = ...,
+        origin: int | Sequence[int] | str = ...,
+        size: int | Sequence[int] | str = ...,
+        decorrelate: str | bool = ...,
+        profile: Any = ...,
+        precision: str = ...,
+        settings: Settings = ...,
+    ) -> Any: ...
+    @staticmethod
+    def estimate_motion(
+        data: ArrayLike | Dataset,
+        /,
+        *,
+        lag: int = ...,
+        visible: Any = ...,
         precision: str = ...,
         settings: Settings = ...,
     ) -> Any: ...

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <sigloom/geometry.hpp>
 
-#include "common/noise/sigma.hpp"
+#include "common/noise/measure.hpp"
 
 namespace sigloom::blur {
 namespace {

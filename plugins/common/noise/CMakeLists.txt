@@ -1,1 +1,3 @@
-sigloom_library(common_noise estimate.cpp model.cpp sigma.cpp signals.cpp)
+sigloom_library(common_noise
+  block_power.cpp estimate.cpp floors.cpp measure.cpp model.cpp profile.cpp sigma.cpp signals.cpp survey.cpp
+  LIBRARIES sigloom_highway)

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <numbers>
 
+#include "common/noise/measure.hpp"
 #include "common/noise/sigma.hpp"
 
 namespace sigloom::noise {
@@ -82,18 +83,27 @@ Model fitted(const Values& parameters, Kind kind, const Levels& levels, double r
   return {Kind::gaussian, levels.empty() ? 0 : std::sqrt(levels[0].variance)};
 }
 
-void report(const Host& host, Kind kind, const std::vector<std::vector<Model>>& models) {
-  std::vector<double> values;
-  std::vector<double> floors;
-  for (const std::vector<Model>& plane : models) {
-    for (const Model& model : plane) {
-      const double looks = model.sigma > 0 ? 1 / (model.sigma * model.sigma) : 0;
-      values.push_back(kind == Kind::speckle ? looks : model.gain);
-      floors.push_back(model.kind == Kind::poisson ? model.floor : model.sigma * model.sigma);
-    }
-  }
-  host.report(kind == Kind::speckle ? "looks" : "gain", values);
-  if (kind == Kind::poisson) host.report("floor", floors);
+Kind kind_of(const Values& parameters, std::string_view name) {
+  if (parameters.is(name, "poisson")) return Kind::poisson;
+  if (parameters.is(name, "speckle")) return Kind::speckle;
+  return parameters.is(name, "rician") ? Kind::rician : Kind::gaussian;
+}
+
+/// Whether the parameters leave nothing to measure.
+bool is_known(const Values& parameters, Kind kind) {
+  if (kind == Kind::speckle) return parameters.number("looks", 0) > 0;
+  return has_sigma(parameters) && (kind != Kind::poisson || parameters.number("gain", 0) > 0);
+}
+
+Model with_law(const Plan& plan, Kind kind, Measurement measured, double sigma) {
+  Model& model = measured.model;
+  if (kind == Kind::gaussian) return sigma < 0 ? model : Model{kind, sigma};
+  if (kind == Kind::rician) return sigma < 0 ? as_rician(model) : Model{kind, sigma};
+  // A law is fitted to the highest frequencies, which tell nothing of noise that is not white. The
+  // profile's own levels serve then.
+  if (kind == Kind::poisson && sigma < 0 && !model.profile.white() && plan.is_text("gain"))
+    return model;
+  return fitted(plan, kind, measured.levels, sigma);
 }
 
 /// E[M]² - signal², in units of sigma², at means E[M] from the Rayleigh floor up in equal steps.
@@ -128,6 +138,11 @@ struct RiceTable {
 };
 
 }  // namespace
+
+void Model::rescale(double unit) {
+  sigma *= unit;
+  for (Profile::Level& level : profile.levels) level.brightness *= unit;
+}
 
 template <class Real>
 void Model::stabilize(std::span<Real> values) const {
@@ -169,32 +184,56 @@ void check_model(const Values& parameters, std::string_view name) {
     refuse("sigma", "speckle has no 'sigma'; set 'looks'");
 }
 
-std::vector<std::vector<Model>> resolve_models(const Plan& plan, std::string_view name,
-                                               bool decorrelated) {
-  Kind kind = plan.is(name, "rician") ? Kind::rician : Kind::gaussian;
-  if (plan.is(name, "poisson")) kind = Kind::poisson;
-  if (plan.is(name, "speckle")) kind = Kind::speckle;
-  const bool additive = kind == Kind::gaussian || kind == Kind::rician;
-  const bool given = plan.has("sigma") && !plan.is_text("sigma");
-  const bool known =
-      kind == Kind::speckle ? plan.number("looks", 0) > 0 : given && plan.number("gain", 0) > 0;
-  std::vector<std::vector<double>> sigmas;
-  if (additive || given) sigmas = resolve_sigmas(plan, decorrelated);
-  const Dataset& input = plan.input();
-  std::vector<std::vector<Model>> models(input.planes.size());
+Model as_rician(Model model) {
+  // The background of magnitudes is quieter, but that is part of the law.
+  if (!model.profile.white() && !model.profile.levels.empty())
+    model.sigma *= std::sqrt(model.profile.levels[model.profile.levels.size() * 2 / 3].factor);
+  model.profile.levels.clear();
+  model.kind = Kind::rician;
+  return model;
+}
+
+Models resolve_models(const Plan& plan, std::string_view name, const Scope& scope) {
+  const Kind kind = kind_of(plan, name);
+  const std::vector<std::vector<double>> sigmas = given_sigmas(plan);
+  Scope measured_scope = scope;
+  // A law holds for each channel's own values.
+  measured_scope.decorrelated = scope.decorrelated && kind == Kind::gaussian;
+  Models models(sigmas.size());
   for (size_t plane = 0; plane < models.size(); ++plane) {
-    if (input.planes[plane].type == Type::bytes) continue;
-    std::vector<Estimator> estimators;
-    if (!additive && !known && plan.running())
-      estimators = sampled_estimators(plan, 0, plane, false);
-    for (Index c = 0; c < input.color_channels(plane); ++c) {
-      const double sigma = sigmas.empty() ? -1 : sigmas[plane][c];
-      const Levels levels = estimators.empty() ? Levels() : estimators[c].levels();
-      models[plane].push_back(additive ? Model{kind, sigma} : fitted(plan, kind, levels, sigma));
+    std::vector<Measurement> measured(sigmas[plane].size(), {Model{.sigma = 1}, {}});
+    if (!measured.empty() && plan.running() && !is_known(plan, kind))
+      measured = measure(plan, plane, measured_scope);
+    for (size_t c = 0; c < measured.size(); ++c) {
+      if (scope.decorrelated != measured_scope.decorrelated) measured[c].model.profile = {};
+      models[plane].push_back(
+          with_law(plan, kind, measured[c], has_sigma(plan) ? sigmas[plane][c] : -1));
     }
   }
-  if (!additive && !known && plan.running()) report(plan.host(), kind, models);
   return models;
+}
+
+void report_models(const Plan& plan, std::string_view name, const Models& models) {
+  const Kind kind = kind_of(plan, name);
+  if (!plan.running() || is_known(plan, kind)) return;
+  const auto report = [&](const char* key, const auto& value_of) {
+    std::vector<double> values;
+    for (const std::vector<Model>& plane : models) {
+      for (const Model& model : plane) values.push_back(value_of(model));
+    }
+    plan.host().report(key, values);
+  };
+  if (kind == Kind::speckle) {
+    report("looks",
+           [](const Model& model) { return model.sigma > 0 ? std::pow(model.sigma, -2) : 0; });
+  } else if (kind == Kind::poisson) {
+    report("gain", [](const Model& model) { return model.gain; });
+    report("floor", [](const Model& model) {
+      return model.kind == Kind::poisson ? model.floor : model.sigma * model.sigma;
+    });
+  } else {
+    report("sigma", [](const Model& model) { return model.sigma; });
+  }
 }
 
 }  // namespace sigloom::noise

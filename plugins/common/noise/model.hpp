@@ -5,6 +5,8 @@
 #include <span>
 #include <vector>
 
+#include "common/noise/profile.hpp"
+
 namespace sigloom::noise {
 
 enum class Kind { gaussian, poisson, speckle, rician };
@@ -17,6 +19,11 @@ struct Model {
   /// Poisson noise has the variance gain * value + floor.
   double gain = 0;
   double floor = 0;
+  Profile profile{};    // of what a filter meets
+  bool sparse = false;  // there was too little data to measure more than sigma
+
+  /// For values that are `unit` times those that were measured.
+  void rescale(double unit);
 
   /// For Poisson noise, Anscombe's square root, after which the deviation is 1.
   template <class Real>
@@ -49,9 +56,23 @@ inline Parameter looks_parameter() {
 /// Refuses `sigma`, `gain` or `looks` where the law named by the parameter `name` has none.
 void check_model(const Values& parameters, std::string_view name);
 
-/// For each plane of input 0 and each of its channels, as `resolve_sigmas`. What is `auto` or
-/// absent is estimated and reported.
-std::vector<std::vector<Model>> resolve_models(const Plan& plan, std::string_view name,
-                                               bool decorrelated);
+/// A measured Gaussian model, for magnitudes.
+Model as_rician(Model model);
+
+/// What is measured, and how.
+struct Scope {
+  bool decorrelated = false;  // the channels are first mixed by `dct_matrix`
+  Box part{};                 // along its axes, only this much of the data
+  bool flat = false;          // that part holds nothing but noise
+};
+
+/// For each plane of input 0 and each of its channels; none for alpha and text.
+using Models = std::vector<std::vector<Model>>;
+
+/// What is `auto` or absent is measured. While only checking, sigma is 1.
+Models resolve_models(const Plan& plan, std::string_view name, const Scope& scope);
+
+/// Reports what was measured of these models: `sigma`; `gain` and `floor`; or `looks`.
+void report_models(const Plan& plan, std::string_view name, const Models& models);
 
 }  // namespace sigloom::noise

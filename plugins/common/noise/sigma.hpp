@@ -4,8 +4,6 @@
 #include <sigloom/op.hpp>
 #include <vector>
 
-#include "common/noise/estimate.hpp"
-
 namespace sigloom::noise {
 
 inline Parameter sigma_parameter() {
@@ -19,20 +17,22 @@ inline Parameter sigma_parameter() {
       .list();
 }
 
-/// The fixed parts of an input plane from which estimates are taken.
-std::vector<Box> sample_regions(const Plan& plan, size_t port, Box box);
+inline bool has_sigma(const Values& parameters) {
+  return parameters.has("sigma") && !parameters.is_text("sigma");
+}
 
-/// Fed with those parts: one for each channel, or with `decorrelated` one for all.
-std::vector<Estimator> sampled_estimators(const Plan& plan, size_t port, size_t plane,
-                                          bool decorrelated);
+/// The values of `sigma`, or 1 without any, for each plane of input 0 and each of its channels;
+/// none for alpha and text.
+std::vector<std::vector<double>> given_sigmas(const Plan& plan);
 
-/// From a fixed sample of an input plane, which does not depend on tiles: one value for each
-/// channel but alpha, or with `decorrelated` for each row of `dct_matrix` applied across them.
-/// Of a pipe it sees only the start. Call it only while `plan.running()`.
-std::vector<double> estimate_sigmas(const Plan& plan, size_t port, size_t plane, bool decorrelated);
+/// How an op that assumes white noise takes noise that is not.
+enum class Whitening {
+  same_power,     // as the deviation of a sample
+  same_threshold  // as `Profile::white_equivalent`
+};
 
-/// The values of `sigma` for each plane of input 0 and each of its channels; none for alpha and
-/// text. While only checking, `auto` gives 1.
-std::vector<std::vector<double>> resolve_sigmas(const Plan& plan, bool decorrelated = false);
+/// `given_sigmas`, or for `auto` the measured ones, which are reported.
+std::vector<std::vector<double>> resolve_sigmas(const Plan& plan,
+                                                Whitening whitening = Whitening::same_threshold);
 
 }  // namespace sigloom::noise

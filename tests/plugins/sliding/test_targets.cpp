@@ -4,6 +4,9 @@
 
 #include "run/call.hpp"
 #include "sliding/central.hpp"
+#include "sliding/clip/match_kernels.hpp"
+#include "sliding/clip/trajectory_kernels.hpp"
+#include "sliding/grouping.hpp"
 #include "sliding/grouping_kernels.hpp"
 #include "sliding/overlap_add.hpp"
 #include "support/testing.hpp"
@@ -64,8 +67,10 @@ TEMPLATE_TEST_CASE("every instruction set measures, lists and restores blocks", 
   const Array<Real> picture(pitch * pitch);
   std::mt19937 random(1);
   for (Real& sample : picture.samples()) sample = static_cast<Real>(random() % 100);
-  sliding::BlockMap<Real> identity{};
-  for (Index i = 0; i < 8; ++i) identity.left[9 * i] = identity.right[9 * i] = 1;
+  std::array<double, 64> matrix{};
+  for (Index i = 0; i < 8; ++i) matrix[9 * i] = 1;
+  const sliding::BlockMap<Real> identity(matrix.data());
+  const Array<Real> white(64, 1);
   testing::for_each_vector_target([&](const char* target) {
     CAPTURE(target);
     const sliding::GroupKernels<Real>& kernels = sliding::group_kernels<Real>();
@@ -90,9 +95,69 @@ TEMPLATE_TEST_CASE("every instruction set measures, lists and restores blocks", 
     const std::array<Index, 8> offsets{0, 8, 16, 24, 256, 264, 272, 280};
     const Array<Real> sums(picture.count(), 0);
     const Array<Real> scratch(1024);
-    const Real weight = kernels.filter(
-        {offsets, pitch, picture.data, nullptr, sums.data, -1, &identity, &identity, scratch.data});
+    const Real weight = kernels.filter({offsets, pitch, picture.data, nullptr, sums.data, -1,
+                                        white.data, &identity, &identity, scratch.data});
     CHECK(weight == Real{1} / 512);
     for (Index i = 0; i < 512; i += 7) CHECK(sums[i] == Approx(weight * picture[i]).margin(1e-6));
+  });
+}
+
+TEST_CASE("every instruction set measures windows less their means") {
+  const Array<std::int16_t> words(40 * 40);
+  std::mt19937 random(1);
+  for (std::int16_t& word : words.samples())
+    word = static_cast<std::int16_t>(random() % 2047) - 1023;
+  testing::for_each_vector_target([&](const char* target) {
+    CAPTURE(target);
+    std::array<float, 9> nine{};
+    sliding::match_kernels().distances_around(words.data, &words[20 * 40 + 20], 40, nine.data());
+    for (Index place = 0; place < 9; ++place) {
+      double sum = 0;
+      double squares = 0;
+      for (Index i = 0; i < 256; ++i) {
+        const Index at = i / 16 * 40 + i % 16;
+        const double difference = words[at] - words[at + (19 + place / 3) * 40 + 19 + place % 3];
+        sum += difference;
+        squares += difference * difference;
+      }
+      CHECK(nine[place] == Approx(squares - sum * sum / 256));
+    }
+  });
+}
+
+TEMPLATE_TEST_CASE("every instruction set gives back a trajectory that has no noise", "",
+                   std::int16_t, float, double) {
+  using Real = sliding::RealFor<TestType>;
+  constexpr Index pitch = 256;
+  const Array<TestType> picture(9 * pitch);
+  std::mt19937 random(1);
+  for (TestType& sample : picture.samples())
+    sample = static_cast<TestType>(static_cast<int>(random() % 2000) - 1000);
+  const std::array<double, 8> taper = sliding::block_taper();
+  testing::for_each_vector_target([&](const char* target) {
+    for (const Index count : {1, 5, 8}) {
+      CAPTURE(target, count);
+      const Array<Real> sums(picture.count(), 0);
+      sliding::Corridor<TestType> corridor;
+      corridor.pitch = pitch;
+      corridor.noisy.fill(picture.data);
+      corridor.sums.fill(sums.data);
+      corridor.fades.fill(1);
+      corridor.variances.fill(1);
+      corridor.temporal[count].fill(1);
+      corridor.level = Real{1e-9};
+      corridor.distance = Real{1e12};
+      sliding::Trajectory trajectory;
+      for (std::uint8_t i = 0; i < count; ++i)
+        trajectory.stops[trajectory.count++] = {9 * i, 0, 0,
+                                                i,     i, static_cast<std::uint8_t>(7 - i)};
+      const Real weight = sliding::trajectory_kernel<TestType>()(corridor, trajectory);
+      CHECK(weight == Approx(1.0 / 64));
+      for (Index i = 0; i < 64 * count; i += 5) {
+        const Index at = i / 64 * 9 + i / 8 % 8 * pitch + i % 8;
+        CHECK(sums[at] / (weight * taper[i / 8 % 8] * taper[i % 8]) ==
+              Approx(picture[at]).margin(0.02));
+      }
+    }
   });
 }
