@@ -101,3 +101,12 @@ def test_a_version_1_batch_record_still_tells_what_is_up_to_date():
         "batch", "job.yaml", "--inputs", "in.csv", "--outputs", "out/{name}", "--json"
     ).json["jobs"]
     assert (job["status"], job["results"]["stats.mean"]) == ("current", 4)
+
+
+def test_a_version_1_noise_profile_still_sets_the_thresholds():
+    """Above its last level the sample has sigma 4.5 and twice the variance."""
+    image = np.random.default_rng(0).integers(225, 245, (40, 40), np.uint8)
+    saved = apply(image, "sliding.denoise", profile=SAMPLES / "noise_profile.json")
+    given = apply(image, "sliding.denoise", sigma=4.5 * np.sqrt(2))
+    np.testing.assert_allclose(saved, given, atol=1)
+    assert saved.std() < 0.5 * image.std()

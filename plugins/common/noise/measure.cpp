@@ -25,6 +25,22 @@ std::vector<Box> spread(const std::vector<Box>& regions, char axis, Index count,
   return parts;
 }
 
+/// Compression empties the colour differences of flat blocks altogether, but not those of the rest
+/// of a picture. A camera leaves them with at least this share of the brightness's deviation.
+void raise_color(Model& color, const Model& brightness) {
+  constexpr double least_share = 0.38;
+  const double least = least_share * brightness.sigma * brightness.profile.smoothing();
+  if (brightness.profile.witnessed || color.sigma >= least) return;
+  if (color.profile.white()) {
+    std::vector<double>& spectrum = color.profile.spectrum = brightness.profile.spectrum;
+    for (double& power : spectrum) power *= power;
+    const double mean = std::reduce(spectrum.begin(), spectrum.end()) / spectrum_area;
+    for (double& power : spectrum) power /= mean;
+  }
+  color.sigma = least;
+  color.profile.levels = brightness.profile.levels;
+}
+
 /// The channels that are measured together: one, or all that are decorrelated.
 class ChannelGroup {
  public:
@@ -55,6 +71,7 @@ class ChannelGroup {
       Model model = finding ? finding->model
                             : Model{.sigma = known.white_sigma, .sparse = !enough && sigmas[k] > 0};
       model.rescale(unit_);
+      if (k > 0) raise_color(model, measurements[measurements.size() - k].model);
       measurements.push_back(
           {model, blocks_.size() == 1 ? white_.levels() : std::vector<Estimator::Level>()});
       if (k == 0) known.color = finding ? finding->belief : 1;

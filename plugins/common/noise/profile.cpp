@@ -65,6 +65,10 @@ double Profile::ring(double inner, double outer) const {
   return sum / count;
 }
 
+double Profile::smoothing() const {
+  return std::clamp(std::log(ring(1.5, 4.5) / ring(13.5, 99)) / std::log(30.0), 0.0, 1.0);
+}
+
 double Profile::white_equivalent() const {
   if (white()) return 1;
   return std::inner_product(spectrum.begin(), spectrum.end(), spectrum.begin(), 0.0) /
@@ -105,8 +109,7 @@ Profile Profile::with_margin() const {
   Profile raised = *this;
   if (white() || witnessed) return raised;
   const double low = ring(1.5, 4.5);
-  // From 0 for white noise to 1 for a camera's.
-  const double processed = std::clamp(std::log(low / ring(13.5, 99)) / std::log(30.0), 0.0, 1.0);
+  const double processed = smoothing();
   const double boost = std::pow(1.25, processed);
   for (double& power : raised.spectrum)
     power *= boost * std::pow(std::max(low / power, 1.0), 0.45 * processed);

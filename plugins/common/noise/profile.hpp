@@ -32,6 +32,8 @@ struct Profile {
   double factor(double brightness) const;
   /// The spectrum's mean between two radii, which count its entries.
   double ring(double inner, double outer) const;
+  /// From 0 for white noise to 1 for noise as smooth as a camera leaves it.
+  double smoothing() const;
   /// The variance of the white noise that calls for the same thresholds: the spectrum's mean where
   /// the noise's power lies.
   double white_equivalent() const;
