@@ -2,6 +2,7 @@
 
 #include <cmath>
 
+#include "common/grid/labels.hpp"
 #include "common/noise/estimate.hpp"
 #include "common/noise/measure.hpp"
 #include "sliding/clip/stream.hpp"
@@ -295,6 +296,7 @@ void plan_clip(Plan& plan, const ClipRequest& request) {
   const ClipQuality& quality = job->strands[0].recipe.quality;
   const Type real = plan.real_type(data.planes[0].type);
   plan.host().reserve(clip_memory(plan, request));
+  grid::warn_of_filtered_labels(plan);
   plan.output() = data;
   Task& task = plan.task();
   for (size_t index = 0; index < data.planes.size(); ++index) {
