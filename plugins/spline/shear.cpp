@@ -32,8 +32,7 @@ void shear_lines(const Host& host, const Model& model, const Shear& shear,
     }
     const Index first = std::min(starts[0], starts[to.lines - 1]);
     gather(from, extension, {first - horizon, buffer_rows}, rows);
-    for (const Section& section : model.prefilter.sections)
-      kernels.recurse(section, rows, buffer_rows);
+    kernels.recurse(model.prefilter.sections, rows, buffer_rows);
     rows += horizon * lanes;
     kernels.convolve(weights.data(), taps, rows, count);
     for (Index line = 0; line < to.lines; ++line)

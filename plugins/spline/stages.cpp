@@ -115,7 +115,9 @@ void request_reach(Task& task, const std::vector<LineFilter>& filters) {
     const auto margin = static_cast<double>(filter.needs({0, 1}, type).count);
     const auto length =
         std::clamp<Index>(std::llround(12 * margin / filter.stages[0].step), 64, 4096);
-    task.prefer(filter.axis, filter.axis == 'x' ? 4096 : length);
+    // What lies between two passes should stay in the cache.
+    const Index row = filters.size() > 1 ? 1024 : 4096;
+    task.prefer(filter.axis, filter.axis == 'x' ? std::max(row, length) : length);
     const Index rows =
         filter.needs({0, std::min(filter.extension.length, Index{4096})}, type).count;
     buffer_bytes = std::max(

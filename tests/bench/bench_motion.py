@@ -107,6 +107,17 @@ def figure_speed(bench):
         bench.record(f"{figure}, peak memory", ours.peak_mib, "MiB", at_most=512)
 
 
+def figure_resize(bench):
+    source, target = noisy_hd(bench, 48), bench.folder / "out.y4m"
+    for height, width in ((720, 1280), (2160, 3840)):
+        words = [f"input={source}", f"output={target}", f"size=[{height},{width}]"]
+        ours = bench.sigloom("run", "resize-video", *words, output=target)
+        words = ["-i", source, "-vf", f"zscale=w={width}:h={height}:f=spline36", target]
+        theirs = bench.command("ffmpeg", "-v", "error", *words, output=target)
+        figure = f"`resize-video`, 1080p to {height}p, against zimg's spline36"
+        bench.speedup(figure, ours.seconds, theirs.seconds, 1.2)
+
+
 def figure_volume(bench):
     import bm4d
 

@@ -2,6 +2,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "common/resample/bundle_kernels.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -44,34 +45,53 @@ void transpose(const Real* from, Index from_stride, Real* to, Index to_stride, I
   }
 }
 
-template <class Real>
-void sweep(const Section& section, Real* row, Index step, Index count) {
+/// `chained` sections in one trip over the rows, each fed by the last. Their sums do not wait for
+/// one another, so fewer vectors need be in flight.
+template <Index chained, class Real>
+void sweep(const Section* sections, Real* rows, Index step, Index count) {
   const hn::ScalableTag<Real> tag;
-  const auto first = hn::Set(tag, static_cast<Real>(section.first));
-  const auto second = hn::Set(tag, static_cast<Real>(section.second));
-  const auto gain = hn::Sub(hn::Sub(hn::Set(tag, 1), first), second);
-  hn::Vec<decltype(tag)> last[group<Real>];
-  hn::Vec<decltype(tag)> older[group<Real>];
+  using Vector = hn::Vec<decltype(tag)>;
+  constexpr Index abreast = std::min(group<Real>, 4 / chained);
+  Vector first[chained];
+  Vector second[chained];
+  Vector gain[chained];
+#pragma GCC unroll 2
+  for (Index s = 0; s < chained; ++s) {
+    first[s] = hn::Set(tag, static_cast<Real>(sections[s].first));
+    second[s] = hn::Set(tag, static_cast<Real>(sections[s].second));
+    gain[s] = hn::Sub(hn::Sub(hn::Set(tag, 1), first[s]), second[s]);
+  }
+  for (Real* row = rows; row < rows + bundle_lanes<Real>; row += abreast * width<Real>) {
+    Vector last[chained * abreast];
+    Vector older[chained * abreast];
 #pragma GCC unroll 4
-  for (Index i = 0; i < group<Real>; ++i) older[i] = last[i] = hn::Load(tag, row + i * width<Real>);
-  for (Index k = 0; k < count; ++k) {
+    for (Index i = 0; i < chained * abreast; ++i)
+      older[i] = last[i] = hn::Load(tag, row + i / chained * width<Real>);
+    for (Index k = 0; k < count; ++k) {
 #pragma GCC unroll 4
-    for (Index i = 0; i < group<Real>; ++i) {
-      Real* const place = row + k * step + i * width<Real>;
-      const auto partial = hn::MulAdd(second, older[i], hn::Mul(gain, hn::Load(tag, place)));
-      older[i] = last[i];
-      last[i] = hn::MulAdd(first, last[i], partial);
-      hn::Store(last[i], tag, place);
+      for (Index i = 0; i < abreast; ++i) {
+        Real* const place = row + k * step + i * width<Real>;
+        Vector value = hn::Load(tag, place);
+#pragma GCC unroll 2
+        for (Index s = 0; s < chained; ++s) {
+          const Index own = i * chained + s;
+          const Vector partial = hn::MulAdd(second[s], older[own], hn::Mul(gain[s], value));
+          older[own] = last[own];
+          value = last[own] = hn::MulAdd(first[s], last[own], partial);
+        }
+        hn::Store(value, tag, place);
+      }
     }
   }
 }
 
 template <class Real>
-void recurse(const Section& section, Real* rows, Index count) {
+void recurse(std::span<const Section> sections, Real* rows, Index count) {
   constexpr Index lanes = bundle_lanes<Real>;
-  for (Index lane = 0; lane < lanes; lane += group<Real> * width<Real>) {
-    sweep(section, rows + lane, lanes, count);
-    sweep(section, rows + (count - 1) * lanes + lane, -lanes, count);
+  for (size_t i = 0; i < sections.size(); i += 2) {
+    const auto run = i + 1 < sections.size() ? sweep<2, Real> : sweep<1, Real>;
+    run(&sections[i], rows, lanes, count);
+    run(&sections[i], rows + (count - 1) * lanes, -lanes, count);
   }
 }
 
@@ -94,18 +114,21 @@ HWY_INLINE void weighted_row(const Real* weights, Index taps, const Real* rows, 
     }
 #pragma GCC unroll 4
     for (Index i = 0; i < group<Real>; ++i)
-      hn::Store(sums[i], tag, result + lane + i * width<Real>);
+      hn::StoreU(sums[i], tag, result + lane + i * width<Real>);
   }
 }
 
 template <class Real>
-void combine(const Band<Real>& band, const Real* rows, Real* result) {
+void combine(const Band<Real>& band, const Real* rows, Real* result, Index stride) {
+  constexpr Index ahead = 8;
   const Index taps = band.taps;
   const Real* weights = band.weights.data();
   for (const Index first : band.first) {
+    hwy::Prefetch(result + ahead * stride);
+    hwy::Prefetch(result + ahead * stride + bundle_lanes<Real> - 1);
     weighted_row<false>(weights, taps, rows + first * bundle_lanes<Real>, result);
     weights += taps;
-    result += bundle_lanes<Real>;
+    result += stride;
   }
 }
 

@@ -2,6 +2,8 @@
 // one lane of that row for each line, so a recursion along the lines runs on all at once.
 #pragma once
 
+#include <span>
+
 #include "common/resample/recursion.hpp"
 
 namespace sigloom::resample {
@@ -24,8 +26,9 @@ struct BundleKernels {
   void (*transpose)(const Real* from, Index from_stride, Real* to, Index to_stride, Index rows,
                     Index columns);
   /// Forwards, then backwards, each starting as if the line had been constant before.
-  void (*recurse)(const Section& section, Real* rows, Index count);
-  void (*combine)(const Band<Real>& band, const Real* rows, Real* result);
+  void (*recurse)(std::span<const Section> sections, Real* rows, Index count);
+  /// The result's rows lie `stride` apart.
+  void (*combine)(const Band<Real>& band, const Real* rows, Real* result, Index stride);
   /// In place: row k becomes the sum of row j of `weights` times row k + j.
   void (*convolve)(const Real* weights, Index taps, Real* rows, Index count);
 };

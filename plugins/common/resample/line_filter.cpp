@@ -1,5 +1,7 @@
 #include "common/resample/line_filter.hpp"
 
+#include <map>
+
 namespace sigloom::resample {
 namespace {
 
@@ -12,12 +14,15 @@ Band<Real> tabulate(const Stage& stage, Span input, Span output) {
   if (!stage.weights) return band;
   band.first.reserve(output.count);
   band.weights.reserve(output.count * stage.taps);
-  std::vector<double> weights(stage.taps);
-  double phase = 1;
+  // A simple ratio of sizes has few phases.
+  constexpr size_t most_phases = 64;
+  std::map<double, std::vector<double>> known;
   for (Index k = output.first; k < output.end(); ++k) {
     const Footprint footprint = stage.footprint(k);
-    if (footprint.phase != phase) stage.weights(footprint.phase, weights.data());
-    phase = footprint.phase;
+    if (known.size() > most_phases) known.clear();
+    const auto [entry, fresh] = known.try_emplace(footprint.phase, stage.taps);
+    std::vector<double>& weights = entry->second;
+    if (fresh) stage.weights(footprint.phase, weights.data());
     band.first.push_back(footprint.first - input.first);
     band.weights.insert(band.weights.end(), weights.begin(), weights.end());
   }
@@ -42,11 +47,11 @@ void filter_piece(const Host& host, const LineFilter& filter, const View<const R
     gather(from, filter.extension, spans[0], rows);
     Real* unused = rows + spans[0].count * bundle_lanes<Real>;
     for (size_t i = 0; i < count; ++i) {
-      for (const Section& section : filter.stages[i].recursion.sections) {
-        kernels.recurse(section, rows, spans[i].count);
-      }
+      kernels.recurse(filter.stages[i].recursion.sections, rows, spans[i].count);
       if (filter.stages[i].weights) {
-        kernels.combine(bands[i], rows, unused);
+        if (i + 1 == count && to.across == 1 && to.lines == bundle_lanes<Real>)
+          return kernels.combine(bands[i], rows, to.data, to.along);
+        kernels.combine(bands[i], rows, unused, bundle_lanes<Real>);
         rows = std::exchange(unused, unused + spans[i + 1].count * bundle_lanes<Real>);
       } else {
         rows += (filter.stages[i].footprint(spans[i + 1].first).first - spans[i].first) *
