@@ -257,16 +257,17 @@ class LevelSearch {
 
 template <class Sample>
 void MatchPyramid::build(const Picture<Sample>& frame, int finest) {
-  first_level = finest;
+  first_level = std::min(finest, 1);
   if (levels.empty()) {
-    Index height = divide_up(frame.height, 1 << finest);
-    Index width = divide_up(frame.width, 1 << finest);
+    Index height = divide_up(frame.height, 1 << first_level);
+    Index width = divide_up(frame.width, 1 << first_level);
     do {
       levels.emplace_back(height, width, match_margin);
       height = divide_up(height, 2);
       width = divide_up(width, 2);
     } while (std::min(height, width) >= match_side + motion_cell);
   }
+  finest_level = std::min(finest, first_level + static_cast<int>(levels.size()) - 1);
   const MatchKernels& kernels = match_kernels();
   const auto smooth = std::get<void (*)(const Picture<Sample>&, Contrast, const MatchPicture&)>(
       std::tuple(kernels.smooth_words, kernels.smooth_floats, kernels.smooth_doubles));
@@ -284,10 +285,11 @@ template void MatchPyramid::build(const Picture<double>&, int);
 MotionField estimate_motion(const MatchPyramid& from, const MatchPyramid& to, const Host& host,
                             const MotionField& guess, float reach) {
   const Index count = std::ssize(from.levels);
+  const Index finest = from.finest_level - from.first_level;
   MotionField field;
   double coarse_mismatch = 0;
-  for (Index level = count; level-- > 0;) {
-    LevelSearch search(from.levels[level], to.levels[level], level > 0);
+  for (Index level = count; level-- > finest;) {
+    LevelSearch search(from.levels[level], to.levels[level], level > finest);
     const Index scale = Index{1} << (from.first_level + level);
     const auto for_rows = [&](Index cells_together, const auto& body) {
       const auto rows = [&](Index first, Index last) {
@@ -306,13 +308,13 @@ MotionField estimate_motion(const MatchPyramid& from, const MatchPyramid& to, co
       next.swap(search.field().shifts);
     }
     // Noise alone also leaves much unexplained, but far less of it at a coarse level.
-    if (level == std::min<Index>(2, count - 1) &&
+    if (level == std::min(finest + 2, count - 1) &&
         search.mismatch() > 0.35 * search.unrelated_mismatch())
       coarse_mismatch = search.mismatch();
     field = std::move(search.field());
-    if (level > 0) continue;
+    if (level > finest) continue;
     field.misfits = search.misfits();
-    field.cut = count > 1 && coarse_mismatch > 4 * least_distance &&
+    field.cut = count > finest + 1 && coarse_mismatch > 4 * least_distance &&
                 coarse_mismatch > 0.45 * search.mismatch();
     field.side *= scale;
     for (Shift& shift : field.shifts) shift = shift * static_cast<float>(scale);

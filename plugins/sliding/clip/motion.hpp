@@ -22,11 +22,12 @@ struct Shift {
 /// A frame's brightness at halving resolutions, smoothed and brought to one contrast, so that
 /// neither noise nor a flash passes for motion.
 struct MatchPyramid {
-  /// `frame` has a margin of at least 2. Only the levels from `finest` on are made.
+  /// `frame` has a margin of at least 2. Matching ends at the level `finest`; level 0 has its size.
   template <class Sample>
   void build(const Picture<Sample>& frame, int finest);
 
-  int first_level = 0;
+  int first_level = 0;  // of `levels`
+  int finest_level = 0;
   std::vector<MatchPicture> levels;
 };
 

@@ -5,16 +5,20 @@
 namespace sigloom::sliding {
 
 ClipQuality ClipQuality::named(std::string_view name) {
-  constexpr Index standard_definition = 1 << 19;
-  if (name == "fast")
-    return {4, {{.stride = 7, .threshold = 3, .distance = 3.5}}, standard_definition};
+  if (name == "fast") return {4, {{.stride = 7, .threshold = 3, .distance = 3.5}}, 1 << 17};
   if (name == "standard")
-    return {
-        4, {{.stride = 7, .threshold = 2.8, .distance = 3.5}, {.stride = 7}}, standard_definition};
+    return {4, {{.stride = 7, .threshold = 2.8, .distance = 3.5}, {.stride = 7}}, 1 << 19};
+  // Deeper windows, or more frames written by the first pass, would not keep 1080p within 512 MiB.
   return {4,
-          {{.stride = 3, .threshold = 2.8, .distance = 3.5},
-           {.depth = 16, .stride = 4, .rematches = true}},
-          standard_definition};
+          {{.depth = 12, .written = 4, .stride = 3, .threshold = 2.8, .distance = 3.5},
+           {.depth = 12, .stride = 3, .rematches = true}},
+          1 << 19};
+}
+
+int ClipRecipe::finest_level() const {
+  int level = 0;
+  while ((components[0].height * components[0].width) >> (2 * level) > quality.finest_area) ++level;
+  return level;
 }
 
 // The centres lie so that the last pass finishes whole periods.
@@ -52,8 +56,7 @@ Index ClipRecipe::memory(Index sample_size, Index real_size) const {
   const Index area = components[0].height * components[0].width;
   const Index pyramids = quality.passes[0].depth + (last.rematches ? last.depth : 0);
   return samples * ((noisy + pilots) * sample_size + (sums + 1) * real_size) +
-         samples / 64 * lists + pyramids * area * (area > quality.finest_area ? 1 : 3) +
-         noisy * area / 4;
+         samples / 64 * lists + pyramids * area * (finest_level() > 0 ? 1 : 3) + noisy * area / 4;
 }
 
 }  // namespace sigloom::sliding

@@ -22,7 +22,7 @@ struct ClipPass {
 struct ClipQuality {
   Index period = 4;
   std::vector<ClipPass> passes;
-  Index finest_area = 0;  // a larger frame is matched at half its size
+  Index finest_area = 0;  // a frame is halved until it is no larger, to be matched
 
   /// For fast, standard or best.
   static ClipQuality named(std::string_view name);
@@ -47,6 +47,7 @@ struct ClipRecipe {
   std::vector<ClipComponent> components;
   double step = 0;  // between the values that the source can hold; 0 for floating point
 
+  int finest_level() const;
   /// What the filter holds at most, with samples and sums of these sizes.
   Index memory(Index sample_size, Index real_size) const;
 };

@@ -106,10 +106,8 @@ const std::vector<Shot>& ClipStream<Sample>::shots_at(size_t pass, Index center,
     pyramids.add(frame, [] { return MatchPyramid(); });
     fresh.push_back(frame);
   }
-  const ClipComponent& brightness = recipe_.components[0];
   host_.parallel_for(std::ssize(fresh), [&](Index i) {
-    pyramids[fresh[i]].build((pass > 0 ? pilots_ : noisy_)[fresh[i]][0],
-                             brightness.height * brightness.width > quality.finest_area ? 1 : 0);
+    pyramids[fresh[i]].build((pass > 0 ? pilots_ : noisy_)[fresh[i]][0], recipe_.finest_level());
   });
   const FrameSpan owned =
       window.overlap({center - quality.period / 2, center + quality.period / 2});
