@@ -78,7 +78,7 @@ Model fitted(const Values& parameters, Kind kind, const Levels& levels, double r
   }
   if (const double gain = parameters.number("gain", 0); gain > 0)
     return {kind, 1, gain, fitted_floor(levels, gain)};
-  const Model line = fitted_line(levels);
+  Model line = fitted_line(levels);
   if (line.gain > 0) return line;
   return {Kind::gaussian, levels.empty() ? 0 : std::sqrt(levels[0].variance)};
 }
@@ -95,8 +95,8 @@ bool is_known(const Values& parameters, Kind kind) {
   return has_sigma(parameters) && (kind != Kind::poisson || parameters.number("gain", 0) > 0);
 }
 
-Model with_law(const Plan& plan, Kind kind, Measurement measured, double sigma) {
-  Model& model = measured.model;
+Model with_law(const Plan& plan, Kind kind, const Measurement& measured, double sigma) {
+  const Model& model = measured.model;
   if (kind == Kind::gaussian) return sigma < 0 ? model : Model{kind, sigma};
   if (kind == Kind::rician) return sigma < 0 ? as_rician(model) : Model{kind, sigma};
   // A law is fitted to the highest frequencies, which tell nothing of noise that is not white. The

@@ -19,7 +19,7 @@ double blend(double from, double to, double share) { return from * std::pow(to /
 
 double quantile(std::vector<double> values, double share) {
   std::ranges::sort(values);
-  return values[static_cast<size_t>(share * static_cast<double>(values.size() - 1) + 0.5)];
+  return values[std::lround(share * static_cast<double>(values.size() - 1))];
 }
 
 /// The amplitude at the top of the spectrum over that in its middle: 1 for white noise, and about

@@ -50,9 +50,9 @@ struct Whole {
 };
 
 Whole nearest(Shift shift) {
-  constexpr Index bias = 1 << 16;  // so that the cast rounds down
-  return {static_cast<Index>(shift.y + (bias + 0.5F)) - bias,
-          static_cast<Index>(shift.x + (bias + 0.5F)) - bias};
+  constexpr Index bias = 1 << 16;  // so that the cast rounds down, which is quicker than lround
+  constexpr float lift = bias + 0.5F;
+  return {static_cast<Index>(shift.y + lift) - bias, static_cast<Index>(shift.x + lift) - bias};
 }
 
 /// The mismatch near a cell's best whole shift, in units of itself there: a quadratic, whose
