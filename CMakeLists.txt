@@ -4,6 +4,7 @@ project(Sigloom VERSION 0.1.0 LANGUAGES C CXX)
 option(SIGLOOM_TESTS "Build the tests" ON)
 option(SIGLOOM_WERROR "Treat compiler warnings as errors" OFF)
 option(SIGLOOM_UNITY "Compile files in groups: a faster clean build, a slower edit" ON)
+set(SIGLOOM_WITHOUT "" CACHE STRING "Leave out these optional format plugins (a list)")
 set(SIGLOOM_ONLY "" CACHE STRING "Build only these folders of plugins/ (a list); empty for all")
 
 include(GNUInstallDirs)

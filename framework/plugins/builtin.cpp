@@ -26,7 +26,7 @@ constexpr Parameter unit =
 constexpr Parameter labels =
     choice("labels", "auto true false", "Whether the values name regions; auto asks the file")
         .initial("auto");
-constexpr Parameter strip =
+constexpr Parameter stripping =
     flag("strip", "Leave out EXIF and XMP: the date, camera, place and author");
 constexpr Parameter type =
     choice("type",
@@ -40,7 +40,7 @@ constexpr Parameter start =
 constexpr std::array<const sigloom_parameter*, 6> read_parameters{&path,    &format, &axes,
                                                                   &spacing, &unit,   &labels};
 constexpr std::array<const sigloom_parameter*, 5> write_parameters{&path, &format, &type, &start,
-                                                                   &strip};
+                                                                   &stripping};
 
 constexpr sigloom_op declare(const char* name, const char* help,
                              std::span<const sigloom_parameter* const> parameters, bool reads) {

@@ -105,8 +105,8 @@ void describe_picks(Dataset& output, char axis, const Picks& picks, Index length
   Plane& plane = output.planes[0];
   const std::vector<double> windows = grid::display_windows(plane);
   if (windows.empty()) return;
-  std::vector<double> kept;
-  for (Index i = 0; i < 2 * picks.count; ++i) kept.push_back(windows[2 * source(i / 2) + i % 2]);
+  std::vector<double> kept(2 * picks.count);
+  for (Index i = 0; i < 2 * picks.count; ++i) kept[i] = windows[2 * source(i / 2) + i % 2];
   plane.metadata.set("range.display", kept);
 }
 

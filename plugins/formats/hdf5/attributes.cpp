@@ -122,6 +122,7 @@ void write_attribute(hid_t object, const std::string& name, const std::string& f
       box.rank == 0 && type == Type::none ? std::vector{value.text} : items_of(value.text);
   if (form.starts_with("bool")) {
     std::vector<std::int8_t> flags;
+    flags.reserve(value.numbers.size());
     for (const double number : value.numbers) flags.push_back(number != 0);
     write(bool_type(), bool_type(), flags);
   } else if (!is_integer(type) && type != real_of(type)) {

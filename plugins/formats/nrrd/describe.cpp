@@ -84,8 +84,8 @@ void describe_space(const Nrrd& header, const std::string& axes, Values& metadat
   if (header.space == nrrdSpaceUnknown) return;
   metadata.set("nrrd.space", airEnumStr(nrrdSpace, header.space));
   if (header.spaceDim != 3 || !std::isfinite(header.measurementFrame[0][0])) return;
-  std::vector<double> frame;
-  for (int i = 0; i < 9; ++i) frame.push_back(header.measurementFrame[i / 3][i % 3]);
+  std::vector<double> frame(9);
+  for (int i = 0; i < 9; ++i) frame[i] = header.measurementFrame[i / 3][i % 3];
   metadata.set("nrrd.measurement_frame", frame);
 }
 

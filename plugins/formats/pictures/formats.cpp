@@ -5,11 +5,11 @@ namespace {
 
 template <Kind kind>
 Format declare(const char* name, const char* extensions, const char* help,
-               std::vector<Parameter> write_options = {}) {
+               const std::vector<Parameter>& write_options = {}) {
   return {.name = name,
           .help = help,
           .extensions = extensions,
-          .write_options = std::move(write_options),
+          .write_options = write_options,
           .sniff =
               [](const std::string&, std::string_view head) {
                 return starts_like(kind, head) ? Sniff::certain : Sniff::no;

@@ -41,6 +41,7 @@ Line transformed(Line line, const Json& owner, size_t axis) {
 
 void parse_geometry(const Json& image, const Json& entry, Level& level) {
   std::vector<Line> lines;
+  lines.reserve(level.axes.size());
   for (size_t i = 0; i < level.axes.size(); ++i)
     lines.push_back(transformed(transformed({}, entry, i), image, i));
   const bool placed = std::ranges::any_of(lines, [](const Line& line) { return line.shift != 0; });

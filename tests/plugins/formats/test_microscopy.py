@@ -193,7 +193,8 @@ def test_a_metamorph_stack_gives_every_plane_and_its_spacing():
 
 def ome_of_files(names):
     data = "".join(
-        f'<TiffData FirstC="{i}" IFD="0" PlaneCount="4"><UUID FileName="{name}">urn:{i}</UUID></TiffData>'
+        f'<TiffData FirstC="{i}" IFD="0" PlaneCount="4">'
+        f'<UUID FileName="{name}">urn:{i}</UUID></TiffData>'
         for i, name in enumerate(names)
     )
     sizes = 'SizeX="7" SizeY="6" SizeZ="4" SizeC="2" SizeT="1"'
