@@ -189,16 +189,17 @@ std::string choose_array(const File& file, hid_t root) {
   if (kind_at(root, wanted) == H5I_DATASET) return wanted;
   const Contents contents = list_contents(root);
   const std::vector<std::string>& paths = contents.arrays;
+  const std::string others =
+      paths.empty() ? "" : ". `dataset` may choose from " + files::list_names(paths);
   std::vector<std::string> signals{signal_below(root, wanted)};
   if (!file.has("dataset")) signals = list_signals(root, contents);
   if (signals.size() == 1 && !signals[0].empty()) {
     if (kind_at(root, signals[0]) == H5I_DATASET) return signals[0];
-    if (!file.has("dataset")) refuse_unopened(root, signals[0], "");
+    if (!file.has("dataset")) refuse_unopened(root, signals[0], others);
   }
   for (const std::string& path : contents.unopened) {
     if (file.has("dataset") && wanted != path && wanted != "/" + path) continue;
-    refuse_unopened(root, path,
-                    paths.empty() ? "" : ". `dataset` may choose from " + files::list_names(paths));
+    refuse_unopened(root, path, others);
   }
   if (paths.empty()) fail("the file holds no arrays");
   if (file.has("dataset"))
