@@ -57,7 +57,7 @@ void connect(Step& step, const Steps& steps) {
   }
 }
 
-void plan_op(Step& step, bool running) {
+void plan_op(Step& step, bool running, Index budget) {
   const CheckedStep& checked = step.checked;
   std::deque<RawDataset> kept;
   std::vector<const sigloom_dataset*> inputs;
@@ -74,7 +74,7 @@ void plan_op(Step& step, bool running) {
                          checked.wanted.data(),
                          running ? 1 : 0,
                          checked.double_precision ? 1 : 0,
-                         static_cast<std::uint64_t>(step.context().settings().memory)};
+                         static_cast<std::uint64_t>(budget)};
   const Call::Busy busy(*step.call, {});
   step.call->require(checked.op->plan(checked.op, &host_table(), &raw, &step.state));
   step.planned = true;
@@ -161,7 +161,9 @@ void Planner::plan_step(Steps& steps, size_t index, Sampler* sampler) {
       if (const std::string loss = graph_.loss(index); !loss.empty()) call.warn(loss);
     } else {
       if (sampler != nullptr) offer_samples(step, *sampler);
-      plan_op(step, sampler != nullptr);
+      const auto others = reserved_by_others_.find(checked.id);
+      const Index taken = others != reserved_by_others_.end() ? others->second : 0;
+      plan_op(step, sampler != nullptr, std::max<Index>(context_.settings().memory - taken, 0));
     }
     call.sample = nullptr;
     analyse(step);
@@ -178,6 +180,20 @@ std::vector<Input*> Planner::open_pipes() const {
     }
   }
   return pipes;
+}
+
+/// An op that holds much memory may have a leaner way, so it is planned once more with what the
+/// others leave. Returns whether there is such an op that has not been told yet.
+bool Planner::note_reservations(const Steps& steps) {
+  Index total = 0;
+  for (const Step& step : steps) total += step.reserved().bytes;
+  bool news = false;
+  for (const Step& step : steps) {
+    const Index own = step.reserved().bytes;
+    if (step.input || step.output || own == 0 || own == total) continue;
+    news = reserved_by_others_.emplace(step.checked.id, total - own).second || news;
+  }
+  return news;
 }
 
 void Planner::require_distinct_files(const Steps& steps, std::vector<Diagnostic>& problems) const {
@@ -236,7 +252,7 @@ bool Planner::plan(Steps& steps, Sampler* sampler) {
   require_distinct_files(steps, problems);
   if (!problems.empty())
     throw Failure(problems.size() > earlier ? Status::wrong : status, problems);
-  if (!needs_length) return true;
+  if (!needs_length) return sampler != nullptr || !note_reservations(steps);
   for (Input* pipe : open_pipes()) pipe->spool();
   return false;
 }

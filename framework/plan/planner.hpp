@@ -23,7 +23,8 @@ class Planner {
 
   /// Fills `steps`. With no sampler it only checks, and reads nothing but headers; it then
   /// reports the faults of all branches together. Returns false, with nothing planned, if it had
-  /// to read a pipe to its end to learn its length, or to add a step that a format needs.
+  /// to read a pipe to its end to learn its length, to add a step that a format needs, or to
+  /// tell an op how much memory the other steps leave it.
   bool plan(Steps& steps, Sampler* sampler);
 
   /// The files that the job reads.
@@ -40,11 +41,13 @@ class Planner {
   void offer_samples(Step& step, Sampler& sampler);
   void require_distinct_files(const Steps& steps, std::vector<Diagnostic>& problems) const;
   std::vector<Input*> open_pipes() const;
+  bool note_reservations(const Steps& steps);
 
   AdaptedGraph graph_;
   Registry& registry_;
   Context& context_;
   std::map<std::string, Source> sources_;
+  std::map<std::string, Index> reserved_by_others_;  // for each op that reserves memory itself
   FileSet input_files_;
 };
 

@@ -82,12 +82,13 @@ bool follows_motion(const Plan& plan) {
 /// Returns false if the frames that this takes do not fit the memory budget.
 bool plan_following(Plan& plan) {
   ClipRequest request{plan.text("quality"), decorrelates(plan), strengths_of(plan), {}};
-  // The rest of the budget is for the slabs on their way in and out.
-  if (clip_memory(plan, request) > plan.memory_budget() / 3 * 2) {
-    plan.host().warn(concat("following the motion needs --memory ",
-                            divide_up(clip_memory(plan, request) / 2 * 3, 1 << 20) + 1,
-                            "M, so the frames are filtered where they stand"));
-    return false;
+  if (const Index lacking = clip_memory(plan, request) - plan.memory_budget(); lacking > 0) {
+    request.quality = "fast";
+    const bool fits = clip_memory(plan, request) <= plan.memory_budget();
+    plan.host().warn(concat("following the motion at quality=", plan.text("quality"), " needs ",
+                            divide_up(lacking, 1 << 20), " MiB more than --memory leaves, so ",
+                            fits ? "quality=fast is used" : "the window stands still"));
+    if (!fits) return false;
   }
   if (plan.has_input(profile_port)) request.models = saved_models(plan);
   if (noise::has_sigma(plan)) request.models = noise::resolve_models(plan, "noise", {});

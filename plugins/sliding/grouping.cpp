@@ -364,6 +364,7 @@ Groupings Groupings::for_solids() {
   Groupings groupings = for_volumes();
   groupings.turns = true;
   for (Grouping& pass : groupings.passes) {
+    pass.step = {1, 3, 3};
     pass.radius = 4;
     pass.neighbors = 2;
   }

@@ -35,7 +35,8 @@ class Differences {
   HWY_INLINE float distance() const {
     const std::int64_t total = hn::GetLane(hn::SumOfLanes(longs, total_ + more_total_));
     const std::int64_t squares = hn::GetLane(hn::SumOfLanes(longs, squares_ + more_squares_));
-    return static_cast<float>(squares - total * total / (match_side * match_side));
+    const std::int64_t of_mean = total * total / (match_side * match_side);
+    return static_cast<float>(squares - of_mean);
   }
 
  private:

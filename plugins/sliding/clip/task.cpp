@@ -72,6 +72,14 @@ double word_scale(const Plan& plan) {
   return words && levels <= 4096 ? 16384 / levels : 0;
 }
 
+Index held_memory(const Plan& plan, const ClipRequest& request) {
+  const Index real = size_of(plan.real_type(plan.input().planes[0].type));
+  Index bytes = 0;
+  for (const Strand& strand : strands_of(plan, request))
+    bytes += strand.recipe.memory(word_scale(plan) > 0 ? 2 : real, real);
+  return bytes;
+}
+
 /// The noise of the shots, for the report.
 class Tally {
  public:
@@ -249,10 +257,10 @@ class ClipRunner {
 };
 
 template <class Sample>
-void carry_streams(Task& task, const std::shared_ptr<ClipJob>& job, std::optional<size_t> alpha) {
+void carry_streams(Task& task, ClipJob& job, std::optional<size_t> alpha) {
   task.run_carrying(
       Carry::halo,
-      [job](const Tile& tile) { return std::make_unique<ClipRunner<Sample>>(*job, tile); },
+      [&job](const Tile& tile) { return std::make_unique<ClipRunner<Sample>>(job, tile); },
       [alpha](const Tile& tile, ClipRunner<Sample>& runner) {
         runner.run(tile);
         if (!alpha) return;
@@ -277,10 +285,15 @@ bool is_clip(const Plan& plan) {
 }
 
 Index clip_memory(const Plan& plan, const ClipRequest& request) {
-  const Index real = size_of(plan.real_type(plan.input().planes[0].type));
-  Index bytes = 0;
-  for (const Strand& strand : strands_of(plan, request))
-    bytes += strand.recipe.memory(word_scale(plan) > 0 ? 2 : real, real);
+  const ClipQuality quality = ClipQuality::named(request.quality);
+  const auto [before, after] = quality.reach();
+  Index bytes = held_memory(plan, request);
+  for (const Plane& plane : plan.input().planes) {
+    // The first tile's halo is both a slab and a copy, and the result both real and rounded.
+    const Index read = (before + 2 * after + 4 * quality.period) * size_of(plane.type);
+    bytes += Box(plane.box).erase('t').count() *
+             (read + 2 * quality.period * size_of(plan.real_type(plane.type)));
+  }
   return bytes;
 }
 
@@ -295,7 +308,7 @@ void plan_clip(Plan& plan, const ClipRequest& request) {
                                                  Tally(names.size())});
   const ClipQuality& quality = job->strands[0].recipe.quality;
   const Type real = plan.real_type(data.planes[0].type);
-  plan.host().reserve(clip_memory(plan, request));
+  plan.host().reserve(held_memory(plan, request));
   grid::warn_of_filtered_labels(plan);
   plan.output() = data;
   Task& task = plan.task();
@@ -320,10 +333,11 @@ void plan_clip(Plan& plan, const ClipRequest& request) {
   }
   task.align('t', quality.period).prefer('t', quality.period);
   if (job->word_scale > 0) {
-    carry_streams<std::int16_t>(task, job, alpha);
+    carry_streams<std::int16_t>(task, *job, alpha);
   } else {
-    with_precision(real, [&]<class Real>() { carry_streams<Real>(task, job, alpha); });
+    with_precision(real, [&]<class Real>() { carry_streams<Real>(task, *job, alpha); });
   }
+  // This keeps the job for as long as the task.
   plan.finish([job, names, measured = request.models.empty()](const Tile& tile) {
     if (measured) {
       tile.host().report("sigma", job->tally.sigmas());

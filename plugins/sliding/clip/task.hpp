@@ -17,7 +17,7 @@ struct ClipRequest {
 
 /// Whether the planes of input 0 are the frames of one clip.
 bool is_clip(const Plan& plan);
-/// What the filter holds while it runs.
+/// What the filter holds while it runs, with the slabs on their way in and out.
 Index clip_memory(const Plan& plan, const ClipRequest& request);
 void plan_clip(Plan& plan, const ClipRequest& request);
 

@@ -26,7 +26,8 @@ struct Trajectories {
   template <class T>
   static HWY_INLINE void look_ahead(const T* block, Index pitch, Index number) {
     constexpr Index rows = sizeof(T);
-    const T* const first = block + number * rows % block_side * pitch + 128 / sizeof(T);
+    constexpr Index ahead = 128 / rows;  // two cache lines
+    const T* const first = block + number * rows % block_side * pitch + ahead;
     HWY_UNROLL(8)
     for (Index y = 0; y < rows; ++y) hwy::Prefetch(first + y * pitch);
   }

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from PIL import Image
 
 from camera import CLIPS, as_bytes, grain, pan, real_clip, texture
 from clips import grey_frames, grey_y4m
@@ -196,5 +197,25 @@ def test_a_cut_at_every_frame_filters_each_alone():
 def test_a_budget_too_small_for_the_frames_falls_back_and_says_so():
     clip = as_bytes(noisy(np.full((4, 600, 800), 100), 10))
     result, outcome = apply_reporting(clip, "--memory 32M sliding.denoise", axes="tyx")
-    assert "following the motion needs --memory" in outcome.stderr
+    assert "more than --memory leaves, so the window stands still" in outcome.stderr
     assert result.std() < 2
+
+
+def test_any_budget_that_holds_the_still_window_holds_the_default_beside_an_encoder():
+    with open("in.y4m", "wb") as file:
+        file.write(grey_y4m(as_bytes(noisy(np.full((24, 360, 640), 100), 10))))
+    words = ["apply", "in.y4m", "out.mkv", "sliding.denoise"]
+    warnings = set()
+    for budget in range(24, 120, 8):
+        if sigloom(*words, "motion=false", "--memory", f"{budget}M", status=None).status == 0:
+            warnings.add(sigloom(*words, "--memory", f"{budget}M").stderr.partition(", so ")[2])
+    assert warnings == {"the window stands still\n", "quality=fast is used\n", ""}
+
+
+def test_alpha_is_left_alone():
+    clip = as_bytes(noisy(np.full((6, 40, 40, 4), 100), 10))
+    for t, frame in enumerate(clip):
+        Image.fromarray(frame).save(f"in{t}.png")
+    result = apply("in%d.png", "sliding.denoise")
+    np.testing.assert_array_equal(result[..., 3], clip[..., 3])
+    assert result[..., :3].std() < 3
