@@ -7,15 +7,21 @@ from importlib import metadata
 from pathlib import Path
 
 START = "## Results\n"
-HEAD = "| Benchmark | Figure | Measured | Target | Detail |\n| --- | --- | --- | --- | --- |\n"
-PEERS = "numpy scipy scikit-image opencv-python-headless PyWavelets bm3d astra-toolbox ppft-py"
+HEAD = "| Benchmark | Figure | Measured | Target | Detail | Machine |\n" + "| --- " * 6 + "|\n"
+PEERS = "numpy scipy scikit-image opencv-python-headless PyWavelets bm3d bm4d astra-toolbox ppft-py"
 PEERS += " algotom"
 
 
 def machine():
+    """Rows are measured one by one, so each names its processor, cores and vectors."""
     cpu = Path("/proc/cpuinfo").read_text()
-    model = re.search(r"model name\s*: (.*)", cpu)
-    vectors = next((name for name in ("avx512f", "avx2", "sse4_2") if name in cpu), "portable")
+    model = re.search(r"EPYC|Ryzen|Xeon|Core", cpu)
+    vectors = {"avx512f": "AVX-512", "avx2": "AVX2", "sse4_2": "SSE4", "asimd": "NEON"}
+    widest = next((name for flag, name in vectors.items() if flag in cpu), "portable")
+    return f"{model[0] if model else 'other'}, {len(os.sched_getaffinity(0))} cores, {widest}"
+
+
+def peer_versions():
     installed = {
         package.name.lower().replace("_", "-"): package.version
         for package in metadata.distributions()
@@ -26,9 +32,7 @@ def machine():
     for command in (["ffmpeg", "-version"], ["vips", "--version"]):
         text = subprocess.run(command, capture_output=True, text=True, check=True).stdout
         peers.append(f"{command[0]} {re.search(r'[0-9]+(?:[.][0-9]+)+', text)[0]}")
-    cores = len(os.sched_getaffinity(0))
-    name = model[1] if model else "unknown"
-    return f"Machine: {name}, {cores} cores, {vectors}.\nPeers: {', '.join(peers)}.\n"
+    return f"Peers: {', '.join(peers)}.\n"
 
 
 def line(label, row):
@@ -47,6 +51,7 @@ def line(label, row):
         measured,
         target + ("" if row["met"] else ", **missed**"),
         row["detail"],
+        machine(),
     ]
     return f"| `{label}` | " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |\n"
 
@@ -63,4 +68,4 @@ def update_page(path, label, rows):
     sections = "".join(
         f"\n### {name}\n\n{HEAD}{''.join(texts)}" for name, texts in families.items()
     )
-    path.write_text(f"{prose}{START}\n{machine()}{sections}")
+    path.write_text(f"{prose}{START}\n{peer_versions()}{sections}")

@@ -135,7 +135,7 @@ TEMPLATE_TEST_CASE("every instruction set gives back a trajectory that has no no
     sample = static_cast<TestType>(static_cast<int>(random() % 2000) - 1000);
   const std::array<double, 8> taper = sliding::block_taper();
   testing::for_each_vector_target([&](const char* target) {
-    for (const Index count : {1, 5, 8}) {
+    for (const std::uint8_t count : {1, 5, 8}) {
       CAPTURE(target, count);
       const Array<Real> sums(picture.count(), 0);
       sliding::Corridor<TestType> corridor;
