@@ -338,6 +338,16 @@ Groupings Groupings::for_grain() {
             {.step = {1, 4, 4}, .size = 32, .distance = 1.5, .threshold = 1.25}}}};
 }
 
+// Two fifths of the work, for 0.1 to 0.3 dB.
+Groupings Groupings::for_large_grain() {
+  Groupings groupings = for_grain();
+  for (Grouping& pass : groupings.passes) {
+    pass.step = {1, 7, 7};
+    pass.size /= 2;
+  }
+  return groupings;
+}
+
 // With more frames to draw on, a narrower search and fewer references do as well.
 Groupings Groupings::for_video() {
   Groupings groupings = for_pictures();
@@ -364,12 +374,12 @@ Groupings Groupings::for_solids() {
   Groupings groupings = for_volumes();
   groupings.turns = true;
   for (Grouping& pass : groupings.passes) {
-    pass.step = {1, 3, 3};
     pass.radius = 4;
     pass.neighbors = 2;
   }
   groupings.passes[0].threshold = 3;
   groupings.passes[1].distance = 1;
+  groupings.passes[1].size = 8;
   return groupings;
 }
 

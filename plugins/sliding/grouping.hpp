@@ -33,6 +33,7 @@ struct Groupings {
 
   static Groupings for_pictures();
   static Groupings for_grain();  // pictures whose noise is not white
+  static Groupings for_large_grain();
   static Groupings for_video();
   static Groupings for_volumes();
   static Groupings for_solids();  // volumes that hold a block along every axis, in white noise

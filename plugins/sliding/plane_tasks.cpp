@@ -104,8 +104,11 @@ Groupings groupings_for(const Box& box, const Recipe& recipe, const PlaneJob& jo
   const bool white = std::ranges::all_of(job.volumes, [](const Assumption& volume) {
     return std::ranges::all_of(volume.profiles, &noise::Profile::white);
   });
-  if (recipe.windows[0].size[0] == 1)
-    return white ? Groupings::for_pictures() : Groupings::for_grain();
+  if (recipe.windows[0].size[0] == 1) {
+    if (white) return Groupings::for_pictures();
+    const bool large = box.size(axes[1]) * box.size(axes[2]) > Index{1} << 22;
+    return large ? Groupings::for_large_grain() : Groupings::for_grain();
+  }
   if (axes[0] == 't') return Groupings::for_video();
   const bool solid = box.size(axes[0]) >= block_side && box.size(axes[0]) != open_length;
   return solid && white && !recipe.pass.relative ? Groupings::for_solids()
