@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <sigloom/geometry.hpp>
 #include <sigloom/units.hpp>
 
 #include "common/grid/labels.hpp"
