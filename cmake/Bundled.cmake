@@ -4,14 +4,21 @@
 find_package(hwy CONFIG REQUIRED)
 add_library(sigloom_highway INTERFACE)
 target_link_libraries(sigloom_highway INTERFACE hwy::hwy)
-target_compile_definitions(sigloom_highway INTERFACE "HWY_DISABLED_TARGETS=(HWY_SSSE3)")
+# A target's bit is lower the newer it is. The later kinds of AVX-512 add nothing that is used here,
+# and the kernels keep vectors in arrays, which SVE does not allow.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  target_compile_definitions(sigloom_highway INTERFACE "HWY_DISABLED_TARGETS=(HWY_NEON-1)")
+else()
+  target_compile_definitions(sigloom_highway INTERFACE
+    "HWY_DISABLED_TARGETS=(HWY_SSSE3+HWY_AVX3-1)")
+endif()
 
 # The SDK and the standard headers are parsed once, which takes a third off the build.
 file(CONFIGURE OUTPUT ${PROJECT_BINARY_DIR}/precompiled.cpp CONTENT "")
 add_library(sigloom_precompiled OBJECT ${PROJECT_BINARY_DIR}/precompiled.cpp)
 target_link_libraries(sigloom_precompiled PRIVATE Sigloom::sdk)
 target_precompile_headers(sigloom_precompiled PRIVATE
-  <sigloom/op.hpp> <sigloom/fft.hpp> <sigloom/format.hpp> <sigloom/geometry.hpp>
+  <sigloom/op.hpp> <sigloom/axes.hpp> <sigloom/fft.hpp> <sigloom/format.hpp> <sigloom/geometry.hpp>
   <chrono> <filesystem> <fstream> <map> <mutex> <numbers> <numeric> <random> <set> <unordered_map>)
 
 # sigloom_join_sources(TARGET): compiles the target's files several at a time, so that they share

@@ -17,7 +17,9 @@ string(REPLACE "-O3" "-O2" CMAKE_CXX_FLAGS_RELEASE "${CMAKE_CXX_FLAGS_RELEASE}")
 add_compile_options(-Wall -Wextra -fno-math-errno)
 if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU")
   # GCC 12 reports overlaps in std::string concatenation that do not exist (GCC bug 105329).
-  add_compile_options(-fvect-cost-model=dynamic -fcx-limited-range -Wno-restrict -Wno-psabi)
+  add_compile_options(-fvect-cost-model=dynamic -Wno-restrict -Wno-psabi)
+  # Complex products skip the check for NaN, so that they vectorise. Quotients keep their scaling.
+  add_compile_options(-fcx-fortran-rules)
   # GCC takes a source file for a header when it is compiled in a group.
   add_compile_options($<$<COMPILE_LANGUAGE:CXX>:-Wno-subobject-linkage>)
 endif()

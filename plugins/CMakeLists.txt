@@ -12,6 +12,13 @@ foreach(list_file IN LISTS shared plugins)
   endif()
 endforeach()
 
+# What SigloomConfig.cmake offers to other people's plugins, as far as this build has needed it.
+foreach(name IN ITEMS algebra chirp filterbank grid io noise resample)
+  set_target_properties(common_${name} PROPERTIES
+    ARCHIVE_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/lib/sigloom)
+  install(FILES $<TARGET_FILE:common_${name}> DESTINATION lib/sigloom OPTIONAL)
+endforeach()
+
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS formats/unread.absent)
 file(READ formats/unread.absent unread)
 sigloom_absent_formats(unread "${unread}")

@@ -7,6 +7,18 @@ namespace {
 
 enum class Operation { add, subtract, multiply, divide };
 
+template <class Real>
+Real quotient(Real left, Real right) {
+  return left / right;
+}
+
+/// In the next wider type, whose range holds the square of any sample.
+template <class Real>
+std::complex<Real> quotient(std::complex<Real> left, std::complex<Real> right) {
+  using Wide = std::complex<std::conditional_t<std::is_same_v<Real, float>, double, long double>>;
+  return std::complex<Real>(Wide(left) / Wide(right));
+}
+
 /// `step` is 1, or 0 where one operand serves the whole row. Returns the count of zero divisors.
 template <Operation operation, Index step, class Sample>
 Index combine(Index length, Sample* __restrict out, const Sample* left, const Sample* right) {
@@ -16,7 +28,7 @@ Index combine(Index length, Sample* __restrict out, const Sample* left, const Sa
     if constexpr (operation == Operation::add) out[i] = left[i] + other;
     if constexpr (operation == Operation::subtract) out[i] = left[i] - other;
     if constexpr (operation == Operation::multiply) out[i] = left[i] * other;
-    if constexpr (operation == Operation::divide) out[i] = left[i] / other;
+    if constexpr (operation == Operation::divide) out[i] = quotient(left[i], other);
   }
   for (Index i = 0; operation == Operation::divide && i < length; ++i) {
     if (right[i * step] != Sample{}) continue;

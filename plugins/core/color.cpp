@@ -74,7 +74,7 @@ Source source_of(const Dataset& input) {
   const Index channels = input.color_channels(0);
   const bool planar = input.find("Y") == 0 && input.find("Cb") == 1 && input.find("Cr") == 2;
   Source source{
-      planar ? "ycbcr" : input.metadata.text("color.model", channels == 1 ? "gray" : "rgb"),
+      planar ? "ycbcr" : input.metadata.text(meta::color_model, channels == 1 ? "gray" : "rgb"),
       {},
       {}};
   if (channels == 1 && !planar) source.model = "gray";
@@ -222,8 +222,8 @@ void add_video_planes(Plan& plan, const Plane& base, Recipe recipe, const Affine
     for (const char axis : std::string(i == 0 || subsampling == "444" ? "" : "xy")
                                .substr(0, subsampling == "422" ? 1 : 2)) {
       plane.box.resize(axis, divide_up(plane.box.size(axis), 2));
-      plane.metadata.set(concat("subsampling.", axis), 2);
-      if (axis == 'x') plane.metadata.set("siting.x", 0);  // as MPEG-2 and later have it
+      plane.metadata.set(meta::subsampling(axis), 2);
+      if (axis == 'x') plane.metadata.set(meta::siting('x'), 0);  // as MPEG-2 and later have it
     }
     recipe.rows = {map[i]};
     add_plane(plan, plane, recipe);
@@ -251,10 +251,12 @@ void plan_color(Plan& plan) {
   const double top = nominal_range(base).second;
   // What the user gives describes the result if that is YCbCr, and otherwise the input.
   const bool overrides = target != "ycbcr";
-  const std::string range = tags.text("color.range", is_video ? "limited" : "full");
+  const meta::ColorRange range =
+      tags.get(meta::color_range, is_video ? meta::ColorRange::limited : meta::ColorRange::full);
   const Coding from{
-      overrides && !plan.is("matrix", "auto") ? matrix : tags.text("color.matrix", matrix),
-      overrides && !plan.is("range", "auto") ? plan.is("range", "limited") : range == "limited",
+      overrides && !plan.is("matrix", "auto") ? matrix : tags.get(meta::color_matrix, matrix),
+      overrides && !plan.is("range", "auto") ? plan.is("range", "limited")
+                                             : range == meta::ColorRange::limited,
       top};
   const Coding to{plan.is("matrix", "auto") && source.model == "ycbcr" ? from.matrix : matrix,
                   plan.is("range", "auto") ? from.limited || source.model != "ycbcr"
@@ -267,24 +269,25 @@ void plan_color(Plan& plan) {
     map.fill({gain, 0, 0, -gain * from.black()});
   }
   Values& metadata = plan.output().metadata = tags;
-  metadata.erase("color.alpha")
-      .erase("color.channel")
-      .erase("color.separate")
-      .erase("color.range")
-      .erase("color.matrix")
-      .set("color.model", target);
+  metadata.erase(meta::color_alpha)
+      .erase(meta::all_channels)
+      .erase(meta::color_separate)
+      .erase(meta::color_range)
+      .erase(meta::color_matrix)
+      .set(meta::color_model, plan.get(meta::Key<meta::ColorModel>("to")).value());
   if (source.model != target && (source.model != "ycbcr" || target != "rgb"))
-    metadata.erase("color.icc");
+    metadata.erase(meta::color_icc);
   if (target == "ycbcr") {
-    metadata.set("color.matrix", to.matrix).set("color.range", to.limited ? "limited" : "full");
+    metadata.set(meta::color_matrix, to.matrix)
+        .set(meta::color_range, to.limited ? meta::ColorRange::limited : meta::ColorRange::full);
     return add_video_planes(plan, base, {source, {}, false, top, {}}, after(to.encoder(), map));
   }
   Recipe recipe{source, {map.begin(), map.end()}, source.alpha.has_value(), top, {}};
   if (target == "gray") recipe.rows = {after(Coding{to.matrix, false, top}.encoder(), map)[0]};
   const Index channels = std::ssize(recipe.rows) + (source.alpha ? 1 : 0);
   if (channels > 1) base.box.insert(base.box.rank, 'c', channels);
-  if (source.alpha) metadata.set("color.alpha", 1);
-  if (is_video) metadata.set("color.range", "full");
+  if (source.alpha) metadata.set(meta::color_alpha, true);
+  if (is_video) metadata.set(meta::color_range, meta::ColorRange::full);
   base.name = "data";
   add_plane(plan, base, recipe);
 }

@@ -108,7 +108,11 @@ void report(const Tile& tile, const std::vector<Pair>& pairs) {
     for (size_t i = 0; i < values.size(); ++i) {
       tile.output<double>(i + 1)(row) = values[i];
       if (std::isnan(values[i]) || (row > 0 && i > 1)) continue;
-      tile.host().report(concat(row > 0 ? pair.name + "." : "", column_names.at(i + 1)), values[i]);
+      const std::string_view name = column_names.at(i + 1);
+      const bool in_decibels = name.ends_with("snr");
+      tile.host().report(concat(row > 0 ? pair.name + "." : "", name), values[i],
+                         in_decibels ? "dB" : "",
+                         rounding_error * (in_decibels || name == "ssim" ? 1 : pair.peak));
     }
   }
 }
@@ -119,7 +123,7 @@ double find_peak(const Plan& plan) {
   for (const size_t port : {reference, image}) {
     const Plane& plane = plan.input(port).planes[0];
     const bool pixels = plane.source_type == Type::uint8 || plane.source_type == Type::uint16;
-    if (pixels || plane.metadata.has("range"))
+    if (pixels || plane.metadata.has(meta::range))
       return nominal_range(plane).second - nominal_range(plane).first;
   }
   const Dataset& truth = plan.input(reference);

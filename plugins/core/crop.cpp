@@ -1,4 +1,6 @@
 // crop and pad: a window on the data that may reach beyond its edge.
+#include <sigloom/axes.hpp>
+
 #include "common/grid/grid.hpp"
 #include "core/fields.hpp"
 #include "core/ops.hpp"
@@ -8,7 +10,7 @@ namespace sigloom::core {
 namespace {
 
 /// The per-axis list `name` on the first plane's axes; `rest` where it gives nothing.
-Box per_axis(const Plan& plan, const char* name, Box rest) {
+Box box_with(const Plan& plan, const char* name, Box rest) {
   if (!plan.has(name)) return rest;
   const std::string axes = covered_axes(plan, name, rest);
   const std::vector<Index> values = plan.integers(name);
@@ -65,17 +67,17 @@ void take_window(Plan& plan, const Box& window, const char* parameter, Border bo
     if (window.begin(axis) == 0 && window.size(axis) == whole.size(axis)) continue;
     grid::keep(output.metadata, axis, window.begin(axis), window.size(axis));
     follow_fields(plan, axis, window.begin(axis), 1);
-    if (axis == 't' && !output.metadata.has("time.stamps"))
+    if (axis == 't' && !output.metadata.has(meta::time_stamps))
       output.metadata.erase("local.video.span");
   }
 }
 
 void plan_crop(Plan& plan) {
   const Box whole = plan.input().planes[0].box;
-  const Box origin = per_axis(plan, "origin", zeros(whole));
+  const Box origin = box_with(plan, "origin", zeros(whole));
   Box rest = whole;
   for (const char axis : whole.names()) rest.resize(axis, whole.size(axis) - origin.size(axis));
-  Box window = per_axis(plan, "size", rest);
+  Box window = box_with(plan, "size", rest);
   for (const char axis : whole.names()) {
     Index first = origin.size(axis);
     if (!plan.has("origin")) {
@@ -99,9 +101,9 @@ void plan_crop(Plan& plan) {
 
 void plan_pad(Plan& plan) {
   const Box whole = plan.input().planes[0].box;
-  Box before = per_axis(plan, "before", zeros(whole));
-  Box after = per_axis(plan, "after", zeros(whole));
-  const Box size = per_axis(plan, "size", whole);
+  Box before = box_with(plan, "before", zeros(whole));
+  Box after = box_with(plan, "after", zeros(whole));
+  const Box size = box_with(plan, "size", whole);
   Box window = whole;
   for (const char axis : whole.names()) {
     const Index extra = size.size(axis) - whole.size(axis);
@@ -113,10 +115,8 @@ void plan_pad(Plan& plan) {
     }
     window.set(axis, -before.size(axis), before.size(axis) + whole.size(axis) + after.size(axis));
   }
-  const std::array names{"mirror", "symmetric", "periodic", "edge", "constant"};
-  const auto border =
-      static_cast<Border>(std::ranges::find(names, plan.text("border")) - names.begin());
-  take_window(plan, window, plan.has("before") ? "before" : "size", border, plan.number("fill"));
+  take_window(plan, window, plan.has("before") ? "before" : "size", chosen_border(plan),
+              plan.number("fill"));
 }
 
 }  // namespace

@@ -123,7 +123,7 @@ void plan_generate(Plan& plan) {
                              bool halved) {
     Plane& plane = output.add(name, shape, plan.real_type(stored));
     plane.source_type = stored;
-    if (halved) plane.metadata.set("subsampling.y", 2).set("subsampling.x", 2);
+    if (halved) plane.metadata.set(meta::subsampling('y'), 2).set(meta::subsampling('x'), 2);
     plan.task()
         .write(0, output.planes.size() - 1)
         .uncut("c")
@@ -137,7 +137,8 @@ void plan_generate(Plan& plan) {
     box.resize('y', divide_up(box.size('y'), 2)).resize('x', divide_up(box.size('x'), 2));
     add_plane("Cb", box, {video_mixes[1]}, true);
     add_plane("Cr", box, {video_mixes[2]}, true);
-    output.metadata.set("color.range", "limited").set("color.matrix", "smpte170m");
+    output.metadata.set(meta::color_range, meta::ColorRange::limited)
+        .set(meta::color_matrix, "smpte170m");
   } else if (plan.is("color", "rgb")) {
     add_plane("data", box.insert(box.rank, 'c', 3), {{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}},
               false);
@@ -146,8 +147,8 @@ void plan_generate(Plan& plan) {
               {painter.pattern == Pattern::scene ? Mix{0.299, 0.587, 0.114, 0} : Mix{1, 0, 0, 0}},
               false);
   }
-  output.metadata.set("color.model", plan.text("color"));
-  if (box.has('t')) output.metadata.set("time.rate", std::vector<double>{25, 1});
+  output.metadata.set(meta::color_model, plan.get(meta::Key<meta::ColorModel>("color")).value());
+  if (box.has('t')) output.metadata.set(meta::time_rate, meta::Ratio{25, 1});
 }
 
 }  // namespace

@@ -23,9 +23,11 @@ bool is_pixel_type(Type type) { return type == Type::uint8 || type == Type::uint
 /// Full-range levels keep their ends; limited-range ones, and chroma's zero, shift by whole bits.
 Line depth_change(const Dataset& dataset, const Plane& from, const Plane& to) {
   const bool chroma = from.name == "Cb" || from.name == "Cr";
-  const bool video = dataset.metadata.is("color.model", "ycbcr") || from.name == "Y";
-  const bool limited =
-      dataset.metadata.text("color.range", video ? "limited" : "full") == "limited";
+  const bool video =
+      dataset.metadata.is(meta::color_model, meta::ColorModel::ycbcr) || from.name == "Y";
+  const bool limited = dataset.metadata.get(meta::color_range, video ? meta::ColorRange::limited
+                                                                     : meta::ColorRange::full) ==
+                       meta::ColorRange::limited;
   const auto [lowest, highest] = nominal_range(from);
   const auto [bottom, top] = to.source_range();
   const bool integers = is_integer(from.source_type) && is_integer(to.source_type);
@@ -88,11 +90,11 @@ void plan_convert(Plan& plan) {
                               : plan.is("rescale", "true");
     to.type = to.source_type = type;
     to.source_bits = bits == 8 * size_of(type) ? 0 : bits;
-    to.metadata.erase("range");
+    to.metadata.erase(meta::range);
     if (!rescales && !is_integer(type)) {
       const auto [lowest, highest] = nominal_range(from);
-      if (is_integer(from.source_type) || from.metadata.has("range")) {
-        to.metadata.set("range", std::vector{lowest, highest});
+      if (is_integer(from.source_type) || from.metadata.has(meta::range)) {
+        to.metadata.set(meta::range, std::vector{lowest, highest});
       }
     }
     const bool exact = !is_integer(type) || (from.type == type && bits == 0);
@@ -166,10 +168,10 @@ void plan_normalize(Plan& plan) {
       plane.forget_units();
     }
     const std::pair range = plan.has("range") ? pair_of("range") : plane.source_range();
-    plane.metadata.erase("range");
+    plane.metadata.erase(meta::range);
     if (!is_integer(plane.source_type)) {
-      plane.metadata.set("range", std::vector{std::min(range.first, range.second),
-                                              std::max(range.first, range.second)});
+      plane.metadata.set(meta::range, std::vector{std::min(range.first, range.second),
+                                                  std::max(range.first, range.second)});
     }
     std::pair limits{0.0, 1.0};
     if (plan.has("limits")) {

@@ -1,5 +1,6 @@
 // transpose and stack.
 #include <algorithm>
+#include <sigloom/axes.hpp>
 
 #include "common/grid/channels.hpp"
 #include "common/grid/grid.hpp"
@@ -11,7 +12,9 @@ namespace sigloom::core {
 namespace {
 
 /// The source stays known, so that a writer can say that its sound is left out.
-void forget_timing(Values& metadata) { metadata.erase("time.stamps").erase("local.video.span"); }
+void forget_timing(Values& metadata) {
+  metadata.erase(meta::time_stamps).erase("local.video.span");
+}
 
 /// The output's axis `names[i]` is the input's `order[i]`.
 struct Permutation {
@@ -25,7 +28,7 @@ struct Permutation {
 
 Permutation permutation_of(const Plan& plan, const Box& box) {
   const std::string old(box.names());
-  Permutation result{plan.text("axes", old), "", plan.text("flip", "")};
+  Permutation result{named_axes(plan, "axes", old), "", named_axes(plan, "flip")};
   if (box.has('c') && result.order.find('c') == std::string::npos) result.order += 'c';
   if (result.order.size() < old.size())
     result.order.insert(0, old, 0, old.size() - result.order.size());
@@ -58,28 +61,28 @@ Values transposed_metadata(Values metadata, const Permutation& permutation, cons
   const Values old = metadata;
   for (const char name : permutation.flipped) {
     const char source = permutation.source(name);
-    if (source == 't') metadata.erase("origin.t");
+    if (source == 't') metadata.erase(meta::origin('t'));
     const Index last = box.size(source) - 1;
     grid::move(metadata, GridMap().along(source, -1, static_cast<double>(last)));
     const grid::Source reversed = [last](Index i) { return last - i; };
     grid::pick_slice_labels(metadata, source, last + 1, reversed);
     if (source != 'c') continue;
-    grid::copy_channels(old, reversed, metadata.erase("color.channel"), 0, last + 1);
+    grid::copy_channels(old, reversed, metadata.erase(meta::all_channels), 0, last + 1);
   }
   if (permutation.order != permutation.names) anchor_grid(metadata);
   rename_axes(metadata, permutation.order, permutation.names);
   for (const char name : permutation.names) {
     const char source = permutation.source(name);
     if (is_space_axis(name) != is_space_axis(source))
-      metadata.erase("affine").erase("pixel_aspect");
+      metadata.erase(meta::affine).erase(meta::pixel_aspect);
     if (name == 't' && (source != 't' || permutation.flips('t'))) {
-      forget_timing(source != 't' ? metadata.erase("time") : metadata);
+      forget_timing(source != 't' ? metadata.erase(meta::all_time) : metadata);
     }
-    if (name != source && name != 'x' && name != 'y') metadata.erase("slice");
-    if (name == 'x' && source == 'y' && metadata.has("print.dpi") &&
-        !metadata.is_text("print.dpi")) {
-      const std::vector<double> dpi = metadata.numbers("print.dpi");
-      metadata.set("print.dpi", std::vector(dpi.rbegin(), dpi.rend()));
+    if (name != source && name != 'x' && name != 'y') metadata.erase(meta::all_slice);
+    if (name == 'x' && source == 'y' && metadata.has(meta::print_dpi) &&
+        !metadata.is_text(meta::print_dpi)) {
+      const std::vector<double> dpi = metadata.numbers(meta::print_dpi);
+      metadata.set(meta::print_dpi, std::vector(dpi.rbegin(), dpi.rend()));
     }
   }
   return metadata;
@@ -100,7 +103,7 @@ void plan_transpose(Plan& plan) {
       fail("the planes have different axes; 'select' one");
     Plane& plane = output.planes[index];
     plane.metadata = renamed(plane.metadata, permutation, {"subsampling.", "siting."});
-    if (permutation.flips('c')) plane.metadata.erase("range.display");
+    if (permutation.flips('c')) plane.metadata.erase(meta::range_display);
     plane.box = Box();
     Task& task = plan.task().write(0, index);
     TaskInput& read = task.read(0, index, plane.type).require_finite(false);
@@ -110,7 +113,7 @@ void plan_transpose(Plan& plan) {
       read.follow(permutation.source(name), name);
       if (permutation.flips(name)) reversed += permutation.source(name);
       if (const Siting at = siting(plane, name); permutation.flips(name) && at.scale != 1) {
-        plane.metadata.set(concat("siting.", name), at.scale - 1 - at.offset);
+        plane.metadata.set(meta::siting(name), at.scale - 1 - at.offset);
       }
       if (permutation.source(name) == row_axis(old)[0] && name != row_axis(old)[0])
         task.prefer(name, 64);
@@ -203,7 +206,7 @@ void plan_stack(Plan& plan) {
   for (size_t index = 0; index < output.planes.size(); ++index) stack_plane(plan, index, axis[0]);
   if (axis == "t") forget_timing(output.metadata);
   if (axis != "c") return;
-  output.metadata.erase("color");
+  output.metadata.erase(meta::all_color);
   Index first = 0;
   for (size_t port = 0; port < plan.input_count(); ++port) {
     const Index count = plan.input(port).planes[0].box.size('c');
@@ -215,20 +218,21 @@ void plan_stack(Plan& plan) {
 }  // namespace
 
 Op transpose_op() {
-  return {.name = "transpose",
-          .help =
-              "Reorder or reverse axes\n"
-              "Axes are named by their place, so after axes=xy the old columns are the rows y, and "
-              "after axes=yzx the old y is the slice axis z. Spacing and world position follow.",
-          .example = "generate size=[120,200] transpose axes=xy flip=x",
-          .parameters = {text("axes", "The innermost axes in their new order, outermost first"),
-                         text("flip", "The axes of the result to reverse")},
-          .check =
-              [](const Values& parameters) {
-                if (!parameters.has("axes") && !parameters.has("flip"))
-                  refuse("axes", "give 'axes', 'flip' or both");
-              },
-          .plan = plan_transpose};
+  return {
+      .name = "transpose",
+      .help =
+          "Reorder or reverse axes\n"
+          "Axes are named by their place, so after axes=xy the old columns are the rows y, and "
+          "after axes=yzx the old y is the slice axis z. Spacing and world position follow.",
+      .example = "generate size=[120,200] transpose axes=xy flip=x",
+      .parameters = {axis_list("axes", "The innermost axes in their new order, outermost first"),
+                     axis_list("flip", "The axes of the result to reverse")},
+      .check =
+          [](const Values& parameters) {
+            if (!parameters.has("axes") && !parameters.has("flip"))
+              refuse("axes", "give 'axes', 'flip' or both");
+          },
+      .plan = plan_transpose};
 }
 
 Op stack_op() {

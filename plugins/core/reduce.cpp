@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <sigloom/axes.hpp>
 
 #include "common/grid/grid.hpp"
 #include "common/grid/labels.hpp"
@@ -59,7 +60,7 @@ void reduce_tile(const Tile& tile, char axis, Reducer reducer) {
 void plan_reduce(Plan& plan) {
   const Box& first = plan.input().planes[0].box;
   if (first.rank == 0) fail("a single value has no axis to reduce");
-  const char axis = plan.has("axis") ? axis_of(plan, "axis", first) : first.axes[0];
+  const char axis = chosen_axis(plan, "axis", first.names(), first.axes[0]);
   const Reducer reducer = reducer_of(plan.text("method"));
   plan.each_plane([&](Task& task, size_t index) {
     Plane& plane = plan.output().planes[index];
@@ -72,12 +73,12 @@ void plan_reduce(Plan& plan) {
   Values& metadata = plan.output().metadata;
   // The result lies in the middle of what it collapses.
   grid::move(metadata, GridMap().along(axis, 1, static_cast<double>(first.size(axis) - 1) / 2));
-  metadata.erase(concat("spacing.", axis)).erase(concat("unit.", axis));
+  metadata.erase(meta::spacing(axis)).erase(meta::unit(axis));
   if (!plan.is("method", "minimum") && !plan.is("method", "maximum")) {
     grid::warn_of_filtered_labels(plan);
   }
-  if (axis == 't') metadata.erase("origin.t").erase("time").erase("local.video");
-  if (axis == 'c') metadata.erase("color");
+  if (axis == 't') metadata.erase(meta::origin('t')).erase(meta::all_time).erase("local.video");
+  if (axis == 'c') metadata.erase(meta::all_color);
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <memory>
+#include <sigloom/axes.hpp>
 
 #include "common/grid/channels.hpp"
 #include "common/grid/grid.hpp"
@@ -77,8 +78,8 @@ void describe_planes(Dataset& output, const Dataset& input) {
     grid::move(output.metadata, map);
     first.metadata.erase("subsampling").erase("siting");
   }
-  if (input.metadata.is("color.model", "ycbcr") && output.find("Cr") < 0) {
-    output.metadata.erase("color.matrix").set("color.model", "gray");
+  if (input.metadata.is(meta::color_model, meta::ColorModel::ycbcr) && output.find("Cr") < 0) {
+    output.metadata.erase(meta::color_matrix).set(meta::color_model, meta::ColorModel::gray);
   }
   if (output.planes.size() == 1 && output.kind == "array" && first.name != "Y") first.name = "data";
 }
@@ -90,24 +91,25 @@ void describe_picks(Dataset& output, char axis, const Picks& picks, Index length
     grid::keep(metadata, axis, picks.first, picks.count, picks.step);
   } else {
     grid::pick_slice_labels(metadata, axis, picks.count, source);
-    if (axis == 't') metadata.erase("time.stamps").erase("origin.t");
+    if (axis == 't') metadata.erase(meta::time_stamps).erase(meta::origin('t'));
     if (axis != 't') forget_grid(metadata, {&axis, 1});
   }
   const bool same = picks.list.empty() && picks.first == 0 && picks.step == 1;
   // Without their stamps, the frames no longer have a place in the source's sound.
-  if (axis == 't' && !(same && picks.count == length) && !metadata.has("time.stamps"))
+  if (axis == 't' && !(same && picks.count == length) && !metadata.has(meta::time_stamps))
     metadata.erase("local.video.span");
   if (axis != 'c' || (same && picks.count == length)) return;
-  const bool drops_alpha = same && picks.count == length - 1 && metadata.flag("color.alpha");
+  const bool drops_alpha =
+      same && picks.count == length - 1 && metadata.get(meta::color_alpha, false);
   const Values old = metadata;
-  metadata.erase(drops_alpha ? "color.alpha" : "color");
+  metadata.erase(drops_alpha ? meta::color_alpha : meta::all_color);
   grid::copy_channels(old, source, metadata, 0, picks.count);
   Plane& plane = output.planes[0];
   const std::vector<double> windows = grid::display_windows(plane);
   if (windows.empty()) return;
   std::vector<double> kept(2 * picks.count);
   for (Index i = 0; i < 2 * picks.count; ++i) kept[i] = windows[2 * source(i / 2) + i % 2];
-  plane.metadata.set("range.display", kept);
+  plane.metadata.set(meta::range_display, kept);
 }
 
 void pick(Task& task, char axis, const std::shared_ptr<const Picks>& picks) {
@@ -142,7 +144,7 @@ void plan_select(Plan& plan) {
     if (!plan.has("index") && !plan.has("every")) continue;
     const Box& first = input.planes[planes[0]].box;
     if (first.rank == 0) fail("a single value has no axis to select along");
-    const char axis = plan.has("axis") ? axis_of(plan, "axis", first) : first.axes[0];
+    const char axis = chosen_axis(plan, "axis", first.names(), first.axes[0]);
     Box& box = output.planes.back().box;
     if (!box.has(axis) || box.size(axis) != first.size(axis)) {
       fail("the planes differ in length along ", axis, "; choose one with 'plane', or use 'crop'");
@@ -153,7 +155,7 @@ void plan_select(Plan& plan) {
       follow_fields(plan, axis, picks->first, picks->list.empty() ? picks->step : 0);
     box.resize(axis, picks->count);
     if (picks->count == 1 && plan.has("index") && input.kind != "table") box.erase(axis);
-    if (axis == 't' && !box.has('t')) output.metadata.erase("time");
+    if (axis == 't' && !box.has('t')) output.metadata.erase(meta::all_time);
     pick(task, axis, picks);
   }
   describe_planes(output, input);

@@ -2,16 +2,8 @@
 
 namespace sigloom::core {
 
-char axis_of(const Values& parameters, std::string_view name, const Box& box) {
-  const std::string& axis = parameters.text(name);
-  if (axis.size() != 1 || !box.has(axis[0])) {
-    refuse(name, "'", name, "' must be one of the data's axes, but the data is ", box.describe());
-  }
-  return axis[0];
-}
-
 std::pair<double, double> nominal_range(const Plane& plane) {
-  const Value* range = plane.metadata.find("range");
+  const Value* range = plane.metadata.find(meta::range);
   if (range == nullptr || range->numbers.size() != 2) return plane.source_range();
   return {range->numbers[0], range->numbers[1]};
 }

@@ -6,8 +6,8 @@
 
 namespace sigloom::core {
 
-/// The axis that the parameter `name` gives, which the box must have.
-char axis_of(const Values& parameters, std::string_view name, const Box& box);
+/// A result below this share of its data's size is shown as 0.
+inline constexpr double rounding_error = 1e-12;
 
 /// The lowest and highest nominal value: the plane's `range`, else its source type's, else 0 to 1.
 std::pair<double, double> nominal_range(const Plane& plane);

@@ -1,6 +1,7 @@
 #include <cmath>
 
 #include "core/ops.hpp"
+#include "core/shared.hpp"
 
 namespace sigloom::core {
 namespace {
@@ -71,9 +72,12 @@ void plan_stats(Plan& plan) {
                               std::sqrt(std::max(variance, 0.0)),
                               tile.tally(slots.sums + 3)};
       tile.output<Bytes>(0)(row) = tile.keep(name);
+      const double size = std::max(std::abs(values[1]), std::abs(values[2]));
       for (size_t i = 0; i < values.size(); ++i) {
+        const bool counts = i == 0 || i + 1 == values.size();
         tile.output<double>(i + 1)(row) = values[i];
-        tile.host().report((planes.size() > 1 ? name + "." : "") + columns[i + 1], values[i]);
+        tile.host().report((planes.size() > 1 ? name + "." : "") + columns[i + 1], values[i], "",
+                           counts || !std::isfinite(size) ? 0 : rounding_error * size);
       }
     }
   });

@@ -1,4 +1,6 @@
 // Convolution with a kernel from a port or from a list of taps.
+#include <sigloom/axes.hpp>
+
 #include "fourier/filtering.hpp"
 #include "fourier/ops.hpp"
 #include "fourier/options.hpp"
@@ -10,7 +12,7 @@ namespace {
 FilterKernel listed_kernel(const Plan& plan, const Box& data) {
   const std::vector<double>& list = plan.numbers("kernel");
   Box box;
-  for (const char axis : chosen_axes(plan, data)) box.insert(box.rank, axis, std::ssize(list));
+  for (const char axis : transform_axes(plan, data)) box.insert(box.rank, axis, std::ssize(list));
   return {box, [box, &list] {
             Taps taps(box, 1);
             for (Index tap = 0; tap < taps.count(); ++tap) {
@@ -29,7 +31,7 @@ FilterKernel connected_kernel(const Plan& plan, const Box& data) {
   }
   const bool named_alike =
       std::ranges::all_of(given.names(), [&](char axis) { return data.has(axis); });
-  const std::string axes = plan.has("axes") ? chosen_axes(plan, data)
+  const std::string axes = plan.has("axes") ? transform_axes(plan, data)
                            : named_alike    ? std::string(given.names())
                                             : inner_axes(data, rank);
   if (axes.size() != rank) {
@@ -75,12 +77,6 @@ FilterKernel prepared(FilterKernel kernel, bool normalized, Type type) {
   return kernel;
 }
 
-Border border(const Plan& plan) {
-  if (plan.is("border", "symmetric")) return Border::symmetric;
-  if (plan.is("border", "edge")) return Border::edge;
-  return plan.is("border", "constant") ? Border::constant : Border::mirror;
-}
-
 void plan_convolve(Plan& plan) {
   if (plan.has_input(1) == plan.has("kernel")) {
     refuse("kernel", "give one 'kernel': a file, an earlier step, or a list of taps");
@@ -103,7 +99,7 @@ void plan_convolve(Plan& plan) {
     } else if (plan.is("border", "symmetric") && !complex_kernel) {
       run_mirrored(plan, task, kernel);
     } else {
-      task.input().border(border(plan), plan.number("fill"));
+      task.input().border(chosen_border(plan), plan.number("fill"));
       run_in_blocks(plan, task, kernel);
     }
   });
@@ -129,10 +125,10 @@ Op convolve_op() {
       .inputs = {Port("image", "The data"),
                  Port("kernel", "The kernel, real or complex").optional()},
       .parameters = {number("kernel", "Taps to apply along each axis, in place of the port").list(),
-                     text("axes",
-                          "The axes along which the kernel runs; by default its own, or for a list "
-                          "of taps the innermost two")
-                         .list(),
+                     axis_list(
+                         "axes",
+                         "The axes along which the kernel runs; by default its own, or for a list "
+                         "of taps the innermost two"),
                      choice("border", "symmetric periodic mirror edge constant",
                             "How the data continues beyond its edge")
                          .initial("symmetric"),

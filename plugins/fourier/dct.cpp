@@ -109,7 +109,7 @@ void plan_trigonometric(Plan& plan, bool sine) {
   plan.each_plane([&](Task& task, size_t index) {
     Plane& plane = plan.output().planes[index];
     if (is_complex(plan.input().planes[index].type)) plane.type = complex_of(plane.type);
-    const std::string axes = chosen_axes(plan, plane.box);
+    const std::string axes = transform_axes(plan, plane.box);
     double period = 1;
     for (const char axis : axes) period *= 2 * static_cast<double>(plane.box.size(axis));
     const Trigonometric shape{axes, sine, plan.flag("inverse"), plan.is("norm", "unitary"),

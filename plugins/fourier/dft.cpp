@@ -44,7 +44,7 @@ void transform(const Host& host, const Dft& dft, View<const std::complex<Real>> 
 
 void plan_dft(Plan& plan) {
   each_complex_plane(plan, [&](Task& task, const Box& box, Box&) {
-    const std::string axes = chosen_axes(plan, box);
+    const std::string axes = transform_axes(plan, box);
     const bool inverse = plan.flag("inverse");
     const bool centered = plan.flag("centered");
     double length = 1;

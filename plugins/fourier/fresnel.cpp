@@ -16,17 +16,17 @@ using chirp::Phase;
 std::pair<Index, Index> fresnel_lengths(const Plan& plan, std::string_view axes, size_t index,
                                         Index given) {
   const auto size =
-      static_cast<Index>(per_axis(plan, "size", axes, index, static_cast<double>(given)));
+      static_cast<Index>(along(plan, "size", axes, index, static_cast<double>(given)));
   return plan.flag("inverse") ? std::pair(size, given) : std::pair(given, size);
 }
 
 AxisTransform single_transform(const Plan& plan, std::string_view axes, size_t index, Index given) {
   const auto [object, hologram] = fresnel_lengths(plan, axes, index, given);
-  const Phase mu = std::sqrt(Phase{per_axis(plan, "focus", axes, index, 1)});
-  const Phase scale = per_axis(plan, "scale", axes, index, 1);
+  const Phase mu = std::sqrt(Phase{along(plan, "focus", axes, index, 1)});
+  const Phase scale = along(plan, "scale", axes, index, 1);
   const Phase rate = Phase(sign(plan)) / hologram;
   const Phase w =
-      plan.is("kind", "invariant") ? hologram / (2 * mu) : per_axis(plan, "shift", axes, index, 0);
+      plan.is("kind", "invariant") ? hologram / (2 * mu) : along(plan, "shift", axes, index, 0);
   const auto object_chirp = [=](Phase k) {
     return half_turns(rate * (k * mu / scale) * (k * mu / scale + 2 * w));
   };
@@ -47,8 +47,8 @@ AxisTransform single_transform(const Plan& plan, std::string_view axes, size_t i
 // not propagation.
 std::array<AxisTransform, 2> convolution(const Plan& plan, std::string_view axes, size_t index,
                                          Index length) {
-  const Phase focus = per_axis(plan, "focus", axes, index, 1);
-  const Phase w = per_axis(plan, "shift", axes, index, 0);
+  const Phase focus = along(plan, "focus", axes, index, 1);
+  const Phase w = along(plan, "shift", axes, index, 0);
   const Phase rate = Phase(sign(plan)) / length;
   const Phase direction = plan.flag("inverse") ? -1 : 1;
   const auto transfer = [=](Phase s) {
@@ -94,7 +94,7 @@ void plan_fresnel(Plan& plan) {
   const bool convolutional = plan.is("kind", "convolutional");
   each_complex_plane(plan, [&](Task& task, const Box& input, Box& output) {
     if (plan.is("kind", "rotated")) return plan_rotated_fresnel(plan, task, input, output);
-    const std::string axes = chosen_axes(plan, input);
+    const std::string axes = transform_axes(plan, input);
     std::vector<AxisTransform> transforms;
     for (size_t i = axes.size(); i-- > 0;) {
       if (convolutional) {

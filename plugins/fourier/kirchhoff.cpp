@@ -32,7 +32,7 @@ Taps tabulate(const Plan& plan, const Box& box, Index length) {
 
 void plan_kirchhoff(Plan& plan) {
   each_complex_plane(plan, [&](Task& task, const Box& data, Box&) {
-    const std::string axes = chosen_axes(plan, data);
+    const std::string axes = transform_axes(plan, data);
     if (axes.size() > 2)
       refuse("axes", "a wave crosses one or two axes, not the ", axes.size(), " of ", axes);
     const bool cyclic = plan.is("border", "periodic");

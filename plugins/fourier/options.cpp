@@ -1,5 +1,7 @@
 #include "fourier/options.hpp"
 
+#include <sigloom/axes.hpp>
+
 #include "common/chirp/domain.hpp"
 #include "common/chirp/views.hpp"
 
@@ -20,8 +22,7 @@ void keep_real_part(const Kernel& kernel, const Tile& tile) {
 }  // namespace
 
 Parameter axes_parameter() {
-  return text("axes", "The axes to transform, such as x or tyx; by default the innermost two")
-      .list();
+  return axis_list("axes", "The axes to transform, such as x or tyx; by default the innermost two");
 }
 Parameter sign_parameter() {
   return choice("sign", "minus plus", "The sign of the forward exponent; minus is NumPy's")
@@ -44,21 +45,12 @@ Parameter centered_parameter() {
   return flag("centered", "Count positions on both sides from the middle sample, floor(N/2)");
 }
 
-std::string chosen_axes(const Plan& plan, const Box& box) {
-  std::string axes = plan.text("axes", inner_axes(box, 2));
-  std::erase(axes, '\n');
-  if (axes.empty()) refuse("axes", "there is no axis to transform in ", box.describe());
-  for (const char axis : axes) {
-    if (!box.has(axis)) {
-      refuse("axes", "the data is ", box.describe(), "; choose 'axes' among ", box.names());
-    }
-    if (std::ranges::count(axes, axis) > 1) refuse("axes", "'axes' names ", axis, " twice");
-  }
-  return axes;
+std::string transform_axes(const Plan& plan, const Box& box) {
+  return chosen_axes(plan, "axes", box.names(), inner_axes(box, 2));
 }
 
 std::string two_axes(const Plan& plan, const Box& box) {
-  std::string axes = chosen_axes(plan, box);
+  std::string axes = transform_axes(plan, box);
   if (axes.size() != 2) {
     refuse("axes", "this transform takes two axes, such as yx, not '", axes, "' of ",
            box.describe());
@@ -66,15 +58,9 @@ std::string two_axes(const Plan& plan, const Box& box) {
   return axes;
 }
 
-double per_axis(const Values& parameters, std::string_view name, std::string_view axes,
-                size_t index, double fallback) {
-  if (!parameters.has(name)) return fallback;
-  const std::vector<double>& list = parameters.numbers(name);
-  if (list.size() != 1 && list.size() != axes.size()) {
-    refuse(name, "'", name, "' has ", list.size(),
-           " values; give one, or one for each of the axes ", axes);
-  }
-  return list[list.size() == 1 ? 0 : index];
+double along(const Values& parameters, std::string_view name, std::string_view axes, size_t index,
+             double fallback) {
+  return per_axis(parameters, name, axes.size(), Shorter::repeats, fallback)[index];
 }
 
 Index whole_samples(double length) {
@@ -110,7 +96,7 @@ void each_complex_plane(Plan& plan, const PlaneBody& body) {
 }
 
 void change_domain(Plan& plan) {
-  const std::string axes = chosen_axes(plan, plan.input().planes.at(0).box);
+  const std::string axes = transform_axes(plan, plan.input().planes.at(0).box);
   (plan.flag("inverse") ? chirp::leave_domain : chirp::enter_domain)(plan, "fourier", axes);
 }
 

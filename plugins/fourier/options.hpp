@@ -18,13 +18,13 @@ Parameter real_parameter();
 Parameter centered_parameter();
 
 /// The axes that `axes` names, in the order given; without it, the innermost two.
-std::string chosen_axes(const Plan& plan, const Box& box);
+std::string transform_axes(const Plan& plan, const Box& box);
 /// The same, for a transform of planes.
 std::string two_axes(const Plan& plan, const Box& box);
 
 /// The item of the list `name` for the axis at `index` of `axes`. One item serves every axis.
-double per_axis(const Values& parameters, std::string_view name, std::string_view axes,
-                size_t index, double fallback);
+double along(const Values& parameters, std::string_view name, std::string_view axes, size_t index,
+             double fallback);
 /// The least whole number of samples that covers `length`, forgiving its rounding error.
 Index whole_samples(double length);
 /// Positions from `shift` on, or around it with `centered`.

@@ -8,12 +8,12 @@ namespace sigloom::fourier {
 namespace {
 
 chirp::Grid input_grid(const Plan& plan, const Box& box, const std::string& axes, size_t index) {
-  return grid(plan, box.size(axes[index]), per_axis(plan, "signal_shift", axes, index, 0));
+  return grid(plan, box.size(axes[index]), along(plan, "signal_shift", axes, index, 0));
 }
 
 chirp::Grid output_grid(const Plan& plan, Index usual, const std::string& axes, size_t index) {
-  const double size = per_axis(plan, "size", axes, index, static_cast<double>(usual));
-  return grid(plan, static_cast<Index>(size), per_axis(plan, "spectrum_shift", axes, index, 0));
+  const double size = along(plan, "size", axes, index, static_cast<double>(usual));
+  return grid(plan, static_cast<Index>(size), along(plan, "spectrum_shift", axes, index, 0));
 }
 
 void plan_rotated(Plan& plan) {

@@ -9,7 +9,7 @@ namespace {
 /// The signal's and the spectrum's length along one axis.
 std::pair<Index, Index> lengths(const Plan& plan, std::string_view axes, size_t index, Index given,
                                 double scale) {
-  const auto size = static_cast<Index>(per_axis(plan, "size", axes, index, 0));
+  const auto size = static_cast<Index>(along(plan, "size", axes, index, 0));
   if (!plan.flag("inverse")) {
     return {given, size > 0 ? size : whole_samples(scale * static_cast<double>(given))};
   }
@@ -24,14 +24,14 @@ std::pair<Index, Index> lengths(const Plan& plan, std::string_view axes, size_t 
 
 AxisTransform axis_transform(const Plan& plan, std::string_view axes, size_t index,
                              const Box& box) {
-  const double scale = per_axis(plan, "scale", axes, index, 1);
+  const double scale = along(plan, "scale", axes, index, 1);
   const auto [signal, spectrum] = lengths(plan, axes, index, box.size(axes[index]), scale);
   const chirp::Phase period = chirp::Phase{scale} * signal;
   const auto length = static_cast<double>(period);
   AxisTransform transform{
       axes[index],
-      {.input = grid(plan, signal, per_axis(plan, "signal_shift", axes, index, 0)),
-       .output = grid(plan, spectrum, per_axis(plan, "spectrum_shift", axes, index, 0)),
+      {.input = grid(plan, signal, along(plan, "signal_shift", axes, index, 0)),
+       .output = grid(plan, spectrum, along(plan, "spectrum_shift", axes, index, 0)),
        .rate = sign(plan) / period,
        .gain = gain(plan, length)}};
   if (!plan.flag("inverse")) return transform;
@@ -47,7 +47,7 @@ AxisTransform axis_transform(const Plan& plan, std::string_view axes, size_t ind
 
 void plan_scaled(Plan& plan) {
   each_complex_plane(plan, [&](Task& task, const Box& input, Box& output) {
-    const std::string axes = chosen_axes(plan, input);
+    const std::string axes = transform_axes(plan, input);
     std::vector<AxisTransform> transforms;
     for (size_t i = axes.size(); i-- > 0;) {
       transforms.push_back(axis_transform(plan, axes, i, input));

@@ -1,5 +1,6 @@
 #include "fourier/separable.hpp"
 
+#include "common/algebra/conjugate_gradients.hpp"
 #include "common/chirp/lines.hpp"
 
 namespace sigloom::fourier {
@@ -50,29 +51,21 @@ class Stage {
   /// Conjugate gradients on A* A x = b, with `line` holding b and then x. The matrix is a multiple
   /// of the identity but for a few eigenvalues, so a handful of steps reach rounding error.
   void solve(Complex* line, Complex* work) const {
-    constexpr int most_steps = 100;
+    const algebra::ConjugateGradients<Complex> method{
+        .count = length,
+        .multiply =
+            [this, work](const Complex* from, Complex* to) {
+              dft_(from, to, work);
+              dft_.adjoint(to, to, work);
+            },
+        .inner_product = [this](const Complex* a,
+                                const Complex* b) { return real_inner_product(length, a, b); },
+        .most_iterations = 100,
+        .tolerance = std::numeric_limits<Real>::epsilon()};
     Complex* const residual = work + dft_.work_length();
-    Complex* const direction = residual + slot_;
-    Complex* const image = direction + slot_;
     std::copy_n(line, length, residual);
-    std::copy_n(line, length, direction);
     std::fill_n(line, length, Complex{});
-    double energy = real_inner_product(length, residual, residual);
-    const double goal = energy * std::pow(std::numeric_limits<Real>::epsilon(), 2);
-    for (int step = 0; step < most_steps && energy > goal; ++step) {
-      dft_(direction, image, work);
-      dft_.adjoint(image, image, work);
-      const double curvature = real_inner_product(length, direction, image);
-      if (!(curvature > 0)) return;
-      const auto stride = static_cast<Real>(energy / curvature);
-      for (Index i = 0; i < length; ++i) {
-        line[i] += stride * direction[i];
-        residual[i] -= stride * image[i];
-      }
-      const double before = std::exchange(energy, real_inner_product(length, residual, residual));
-      const auto kept = static_cast<Real>(energy / before);
-      for (Index i = 0; i < length; ++i) direction[i] = residual[i] + kept * direction[i];
-    }
+    method.solve(line, residual, residual + slot_, residual + 2 * slot_);
   }
 
   Direction direction_;

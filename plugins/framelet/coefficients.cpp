@@ -25,7 +25,7 @@ Group group_at(const Dataset& coefficients, size_t first) {
     if (key.starts_with("framelet.")) record.set(key.substr(key.find('.') + 1), value);
   }
   if (!record.has("frame")) fail_foreign();
-  const std::string axes = filterbank::chosen_axes(record, low.box);
+  const std::string axes = filterbank::split_axes(record, low.box);
   const std::vector<Index> size = record.integers("size");
   const Index poles = record.integer("poles", 1);
   if (!record.is("axes", axes) || !axes.ends_with(row_axis(low.box)) ||
@@ -53,7 +53,7 @@ Group group_at(const Dataset& coefficients, size_t first) {
 }  // namespace
 
 Group add_group(const Plan& plan, const Plane& signal, Dataset& coefficients) {
-  const std::string axes = filterbank::chosen_axes(plan, signal.box);
+  const std::string axes = filterbank::split_axes(plan, signal.box);
   if (!axes.ends_with(row_axis(signal.box))) {
     refuse("axes", "'axes' must include the innermost, ", row_axis(signal.box), "; use transpose");
   }

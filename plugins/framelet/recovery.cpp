@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/algebra/conjugate_gradients.hpp"
+
 namespace sigloom::framelet {
 namespace {
 
@@ -92,7 +94,6 @@ class Solver {
   /// Conjugate gradients on A* D A x = A* D y, where D is 1 for a received coefficient and the
   /// smoothing weight for an erased detail, and y is 0 where it is erased.
   Index minimize(const Array<Real>& signal) {
-    const Index count = signal.count();
     const Array<Real> gradient(signal.box);
     const Array<Real> direction(signal.box);
     const Array<Real> image(signal.box);
@@ -103,28 +104,23 @@ class Solver {
     for_each_coefficient(
         [](Real now, Real sent, Real pull) { return choose(sent, sent - now, -pull * now); });
     expansion_.synthesize(gradient, Direction::adjoint);
-    std::copy_n(gradient.data, count, direction.data);
-    double energy = inner_product(gradient, gradient);
-    // Beyond the precision of the samples, further steps would only follow rounding errors.
-    const double tolerance = std::max<double>(recovery_.tolerance, epsilon);
-    const double enough = energy * tolerance * tolerance;
-    Index iteration = 0;
-    for (; iteration < recovery_.iterations && energy > enough; ++iteration) {
-      expansion_.analyze(direction.view());
-      for_each_coefficient(
-          [](Real now, Real sent, Real pull) { return choose(sent, now, pull * now); });
-      expansion_.synthesize(image, Direction::adjoint);
-      const double curvature = inner_product(direction, image);
-      if (!(curvature > 0)) break;
-      const auto step = static_cast<Real>(energy / curvature);
-      for (Index i = 0; i < count; ++i) signal[i] += step * direction[i];
-      for (Index i = 0; i < count; ++i) gradient[i] -= step * image[i];
-      const double before = std::exchange(energy, inner_product(gradient, gradient));
-      const auto kept = static_cast<Real>(energy / before);
-      for (Index i = 0; i < count; ++i) direction[i] = gradient[i] + kept * direction[i];
-    }
+    const algebra::ConjugateGradients<Real> method{
+        .count = signal.count(),
+        .multiply =
+            [&](const Real*, Real*) {
+              expansion_.analyze(direction.view());
+              for_each_coefficient(
+                  [](Real now, Real sent, Real pull) { return choose(sent, now, pull * now); });
+              expansion_.synthesize(image, Direction::adjoint);
+            },
+        .inner_product = [&](const Real* a,
+                             const Real* b) { return inner_product(signal.box, a, b); },
+        .most_iterations = recovery_.iterations,
+        // Beyond the precision of the samples, further steps would only follow rounding errors.
+        .tolerance = std::max<double>(recovery_.tolerance, epsilon)};
+    const auto progress = method.solve(signal.data, gradient.data, direction.data, image.data);
     clip(signal);
-    return iteration;
+    return progress.iterations;
   }
 
   /// Leaves the signal's coefficients in the expansion.
@@ -173,14 +169,13 @@ class Solver {
   }
 
   /// With weight 1/2 at both ends of each mirrored axis, under which the adjoint is one.
-  double inner_product(const Array<Real>& first, const Array<Real>& second) const {
-    const Box& box = first.box;
-    if (layout_.bank.periodic()) return dot(first.data, second.data, box.count());
+  double inner_product(const Box& box, const Real* first, const Real* second) const {
+    if (layout_.bank.periodic()) return dot(first, second, box.count());
     const Index length = box.shape[box.rank - 1];
     double sum = 0;
     for (Index row = 0; row < box.count() / length; ++row) {
-      const Real* const a = first.data + row * length;
-      const Real* const b = second.data + row * length;
+      const Real* const a = first + row * length;
+      const Real* const b = second + row * length;
       double part = dot(a, b, length);
       if (length > 1) part -= (double{a[0]} * b[0] + double{a[length - 1]} * b[length - 1]) / 2;
       Index rest = row;

@@ -88,7 +88,7 @@ void plan_recover(Plan& plan) {
   }
   plan.finish([tallies](const Tile& tile) {
     tile.host().report("iterations", tile.tally(tallies));
-    tile.host().report("residual", tile.tally(tallies + 1));
+    tile.host().report("residual", tile.tally(tallies + 1), "", 1e-12);
   });
 }
 

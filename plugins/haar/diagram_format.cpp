@@ -1,6 +1,7 @@
 // A dataset of the kind "diagram" is its JSON. There is a format for each way to write it.
-#include "common/files/io.hpp"
-#include "haar/documents.hpp"
+#include <sigloom/files.hpp>
+
+#include "haar/documents/documents.hpp"
 #include "haar/ops.hpp"
 
 namespace sigloom::haar {

@@ -1,6 +1,6 @@
-#include "haar/documents.hpp"
-#include "haar/linearization.hpp"
+#include "haar/documents/documents.hpp"
 #include "haar/options.hpp"
+#include "haar/spectra/linearization.hpp"
 
 namespace sigloom::haar {
 namespace {

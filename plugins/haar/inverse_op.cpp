@@ -1,5 +1,5 @@
 #include "haar/conventions.hpp"
-#include "haar/transform.hpp"
+#include "haar/spectra/transform.hpp"
 
 namespace sigloom::haar {
 namespace {

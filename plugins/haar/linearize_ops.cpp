@@ -1,5 +1,5 @@
-#include "haar/linearization.hpp"
 #include "haar/options.hpp"
+#include "haar/spectra/linearization.hpp"
 
 namespace sigloom::haar {
 namespace {

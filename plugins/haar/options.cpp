@@ -1,6 +1,6 @@
 #include "haar/options.hpp"
 
-#include "haar/linearization.hpp"
+#include "haar/spectra/linearization.hpp"
 
 namespace sigloom::haar {
 using logic::Integer;

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "common/logic/function.hpp"
-#include "haar/multivalued.hpp"
 #include "haar/ops.hpp"
+#include "haar/spectra/multivalued.hpp"
 
 namespace sigloom::haar {
 

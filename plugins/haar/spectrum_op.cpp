@@ -1,6 +1,6 @@
 #include "haar/conventions.hpp"
-#include "haar/edge_valued.hpp"
-#include "haar/transform.hpp"
+#include "haar/diagrams/edge_valued.hpp"
+#include "haar/spectra/transform.hpp"
 
 namespace sigloom::haar {
 namespace {
@@ -145,7 +145,7 @@ void plan_spectrum(Plan& plan) {
   const bool wide = exact == Type::bytes;
   Type type = conventions.norm == "none" ? exact : Type::float64;
   if (multivalued) type = conventions.is_galois() ? Type::int64 : Type::complex128;
-  if (multivalued && !plan.is("type", "auto") && !plan.is("type", name_of(type))) {
+  if (multivalued && !plan.is("type", "auto") && plan.text("type") != name_of(type)) {
     refuse("type", "the coefficients of this basis are ", name_of(type), "; leave 'type' out");
   }
   const Index copies = (is_integer(source.dataset.planes[0].type) ? 0 : 1) +

@@ -1,11 +1,11 @@
 // Scans a range of distances for the sharpest picture, then closes in on it by golden sections.
+#include "holo/analysis/sharpness.hpp"
 #include "holo/focus_stack.hpp"
 #include "holo/frames.hpp"
 #include "holo/ops.hpp"
 #include "holo/optics.hpp"
-#include "holo/sharpness.hpp"
-#include "holo/spectrum.hpp"
-#include "holo/validity.hpp"
+#include "holo/waves/spectrum.hpp"
+#include "holo/waves/validity.hpp"
 
 namespace sigloom::holo {
 namespace {
@@ -125,7 +125,7 @@ void plan_autofocus(Plan& plan) {
 
   std::vector<double> curve(distances.size());
   const double best = plan.running() ? search(plan, setup, distances, curve) : distances.back();
-  if (plan.running()) plan.host().report("distance", best);
+  if (plan.running()) plan.host().report("distance", best, "m");
   plan_focus_stack(plan, setups, {best});
   if (plan.wants(1)) write_table(plan, 1, {{"distance", distances}, {"sharpness", curve}});
 }

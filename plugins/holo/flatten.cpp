@@ -1,9 +1,9 @@
 #include <map>
 
-#include "holo/background.hpp"
+#include "holo/analysis/background.hpp"
 #include "holo/frames.hpp"
 #include "holo/ops.hpp"
-#include "holo/spectrum.hpp"
+#include "holo/waves/spectrum.hpp"
 
 namespace sigloom::holo {
 namespace {

@@ -115,8 +115,10 @@ void plan_focus_stack(Plan& plan, std::vector<Setup> setups, const std::vector<d
   report_focus(plan.host(), setup, distances);
   const double magnification = setup.magnification(distances[0]);
   if (setup.source > 0) plan.host().report("magnification", magnification);
-  plan.host().report("spacing", std::vector{static_cast<double>(setup.y.spacing / magnification),
-                                            static_cast<double>(setup.x.spacing / magnification)});
+  plan.host().report("spacing",
+                     std::vector{static_cast<double>(setup.y.spacing / magnification),
+                                 static_cast<double>(setup.x.spacing / magnification)},
+                     "m");
   with_precision(type, [&]<class Real>() {
     add_kernel(plan, task, frames, FocusStack<Real>{setups, setup.equivalent(distances), {}, {}});
   });

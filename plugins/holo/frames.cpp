@@ -22,9 +22,9 @@ Task& write_frames(Plan& plan, const Box& box, Type type) {
   Dataset& output = plan.output();
   output = Dataset(box, type);
   output.metadata = plan.input().metadata;
-  output.metadata.erase("color");
-  if (box.size('c') == 3 && plan.input().metadata.is("color.model", "rgb")) {
-    output.metadata.set("color.model", "rgb");
+  output.metadata.erase(meta::all_color);
+  if (box.size('c') == 3 && plan.input().metadata.is(meta::color_model, meta::ColorModel::rgb)) {
+    output.metadata.set(meta::color_model, meta::ColorModel::rgb);
   }
   return plan.task().write(0, 0);
 }

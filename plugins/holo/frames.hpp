@@ -3,8 +3,8 @@
 
 #include <sigloom/op.hpp>
 
-#include "holo/mask.hpp"
-#include "holo/propagation.hpp"
+#include "holo/analysis/mask.hpp"
+#include "holo/waves/propagation.hpp"
 
 namespace sigloom::holo {
 

@@ -2,7 +2,7 @@
 
 #include <sigloom/units.hpp>
 
-#include "holo/validity.hpp"
+#include "holo/waves/validity.hpp"
 
 namespace sigloom::holo {
 namespace {
@@ -219,8 +219,8 @@ void report_focus(const Host& host, const Setup& setup, std::span<const double> 
 }
 
 void set_spacing(Values& metadata, char axis, Phase metres) {
-  metadata.set(concat("spacing.", axis), static_cast<double>(metres * 1e6));
-  metadata.set(concat("unit.", axis), "um");
+  metadata.set(meta::spacing(axis), static_cast<double>(metres * 1e6));
+  metadata.set(meta::unit(axis), "um");
 }
 
 }  // namespace sigloom::holo

@@ -3,7 +3,7 @@
 
 #include <sigloom/op.hpp>
 
-#include "holo/setup.hpp"
+#include "holo/waves/setup.hpp"
 
 namespace sigloom::holo {
 

@@ -2,6 +2,7 @@
 // wave times the conjugate reference. Least squares finds c for any shifts; for equal steps it is
 // (A.2), the mean of the exposures times exp(i theta_k).
 #include <numeric>
+#include <sigloom/axes.hpp>
 #include <sigloom/geometry.hpp>
 
 #include "holo/frames.hpp"
@@ -47,11 +48,7 @@ char exposure_axis(const Plan& plan, const Box& frames) {
          frames.describe(),
          "; read a file of pages or a numbered sequence, or join them with stack");
   }
-  const std::string axis = plan.text("axis", outer.substr(outer.size() - 1));
-  if (axis.size() != 1 || outer.find(axis) == std::string::npos) {
-    refuse("axis", "the input is ", frames.describe(), ", so 'axis' must be one of ", outer);
-  }
-  return axis[0];
+  return chosen_axis(plan, "axis", outer, outer.back());
 }
 
 std::vector<double> shifts(const Plan& plan, Index length) {

@@ -1,7 +1,7 @@
 #include "holo/frames.hpp"
 #include "holo/ops.hpp"
 #include "holo/optics.hpp"
-#include "holo/point_spread.hpp"
+#include "holo/waves/point_spread.hpp"
 
 namespace sigloom::holo {
 namespace {
@@ -115,10 +115,10 @@ void plan_setup(Plan& plan) {
   }
   host.report("method", method_names[static_cast<size_t>(source.method)]);
   host.report("mu_squared", focus(axis, source.wavelength, source.distance));
-  host.report("resolution", std::max(diffraction, finest));
-  host.report("field_of_view", axis.outputs * axis.spacing);
+  host.report("resolution", std::max(diffraction, finest), "m");
+  host.report("field_of_view", axis.outputs * axis.spacing, "m");
   host.report("peak", std::abs(curve[peak]));
-  host.report("first_zero", first_minimum(curve, peak) * axis.spacing);
+  host.report("first_zero", first_minimum(curve, peak) * axis.spacing, "m");
 }
 
 void plan_psf(Plan& plan) {

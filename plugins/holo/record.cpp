@@ -5,7 +5,7 @@
 #include "holo/frames.hpp"
 #include "holo/ops.hpp"
 #include "holo/optics.hpp"
-#include "holo/spectrum.hpp"
+#include "holo/waves/spectrum.hpp"
 
 namespace sigloom::holo {
 namespace {

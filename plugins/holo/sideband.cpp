@@ -1,8 +1,8 @@
-#include "holo/carrier.hpp"
+#include "holo/analysis/carrier.hpp"
 #include "holo/frames.hpp"
 #include "holo/ops.hpp"
 #include "holo/optics.hpp"
-#include "holo/spectrum.hpp"
+#include "holo/waves/spectrum.hpp"
 
 namespace sigloom::holo {
 namespace {
@@ -117,7 +117,7 @@ void plan_sideband(Plan& plan) {
     centers.push_back(found.x * static_cast<double>(frames.size('x')));
     radii.push_back(found.radius);
   }
-  plan.host().report("center", centers);
+  plan.host().report("center", centers, "px");
   plan.host().report("radius", radii);
   task.run((is_double(type) ? sideband_kernel<double> : sideband_kernel<float>)(plan, sidebands));
 }

@@ -1,9 +1,9 @@
 #include <map>
 
+#include "holo/analysis/unwrapping.hpp"
 #include "holo/frames.hpp"
 #include "holo/ops.hpp"
-#include "holo/spectrum.hpp"
-#include "holo/unwrapping.hpp"
+#include "holo/waves/spectrum.hpp"
 
 namespace sigloom::holo {
 namespace {

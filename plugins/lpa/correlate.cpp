@@ -3,39 +3,26 @@
 #include <cmath>
 #include <sigloom/array.hpp>
 
+#include "common/algebra/dense.hpp"
 #include "lpa/kernels.hpp"
 
 namespace sigloom::lpa {
 
-// Gaussian elimination with full pivoting takes off one product at a time.
 Factored::Factored(const Taps& taps) {
   const Triple extent = reach_of(taps);
   reach = extent[2];
-  const Array<double> rest(centered_box(extent), 0);
-  double largest = 0;
-  for (const auto& [offset, weight] : taps) {
-    rest(offset[0] + extent[0], offset[1] + extent[1], offset[2] + extent[2]) += weight;
-    largest = std::max(largest, std::abs(weight));
-  }
-  const Index width = rest.box.shape[2];
-  const Index height = rest.box.shape[1];
-  while (std::ssize(products) < width) {
-    const Index pivot =
-        std::ranges::max_element(rest.samples(), {}, [](double v) { return std::abs(v); }) -
-        rest.samples().begin();
-    const double peak = rest[pivot];
-    if (std::abs(peak) <= 1e-13 * largest) break;
-    const std::vector<double> line(&rest[pivot / width * width],
-                                   &rest[pivot / width * width] + width);
+  const Array<double> dense(centered_box(extent), 0);
+  for (const auto& [offset, weight] : taps)
+    dense(offset[0] + extent[0], offset[1] + extent[1], offset[2] + extent[2]) += weight;
+  const Index height = dense.box.shape[1];
+  for (const auto& [down, across] : algebra::outer_products(dense.samples(), dense.box.shape[2])) {
     Product& product = products.emplace_back();
-    for (Index x = 0; x < width; ++x) {
-      if (line[x] != 0) product.across.push_back({{0, 0, x - reach}, line[x]});
+    for (Index x = 0; x < std::ssize(across); ++x) {
+      if (across[x] != 0) product.across.push_back({{0, 0, x - reach}, across[x]});
     }
-    for (Index row = 0; row < rest.count() / width; ++row) {
-      const double factor = rest[row * width + pivot % width] / peak;
-      if (factor == 0) continue;
-      product.down.push_back({{row / height - extent[0], row % height - extent[1], 0}, factor});
-      for (Index x = 0; x < width; ++x) rest[row * width + x] -= factor * line[x];
+    for (Index row = 0; row < std::ssize(down); ++row) {
+      if (down[row] == 0) continue;
+      product.down.push_back({{row / height - extent[0], row % height - extent[1], 0}, down[row]});
     }
   }
 }

@@ -3,10 +3,10 @@
 // spectrum P of the first round's result on n samples.
 #include <cmath>
 #include <memory>
+#include <sigloom/noise.hpp>
 
 #include "common/blur/cyclic.hpp"
 #include "common/blur/psf.hpp"
-#include "common/noise/sigma.hpp"
 #include "common/noise/signals.hpp"
 #include "lpa/ops.hpp"
 #include "lpa/options.hpp"

@@ -1,4 +1,5 @@
-#include "common/noise/sigma.hpp"
+#include <sigloom/noise.hpp>
+
 #include "common/noise/signals.hpp"
 #include "lpa/maps.hpp"
 #include "lpa/ops.hpp"

@@ -60,7 +60,7 @@ void plan_error(Plan& plan) {
   plan.finish([](const Tile& tile) {
     const double squared_bias = tile.tally(squared_biases) / tile.tally(samples);
     const double variance = tile.tally(variances) / tile.tally(samples);
-    tile.host().report("squared_bias", squared_bias);
+    tile.host().report("squared_bias", squared_bias, "", 1e-12 * variance);
     tile.host().report("variance", variance);
     tile.host().report("mse", squared_bias + variance);
   });

@@ -1,8 +1,8 @@
 // The gradient g minimises the sum over the directions of weight * (derivative - heading · g)².
 #include <cmath>
 #include <numbers>
+#include <sigloom/noise.hpp>
 
-#include "common/noise/sigma.hpp"
 #include "lpa/kernels.hpp"
 #include "lpa/maps.hpp"
 #include "lpa/ops.hpp"

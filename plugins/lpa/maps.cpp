@@ -29,7 +29,7 @@ SideOutput SideOutputs::add(size_t port, Index layers) {
   if (!plan_.wants(port)) return {};
   Dataset& dataset = plan_.output(port);
   dataset.metadata = plan_.input().metadata;
-  dataset.metadata.erase("color").erase("local");
+  dataset.metadata.erase(meta::all_color).erase("local");
   Plane plane = plan_.output().planes[plane_];
   Box& box = plane.forget_units().box.resize('c', plan_.input().color_channels(plane_));
   SideOutput output{count_++};

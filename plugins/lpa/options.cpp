@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <sigloom/axes.hpp>
 
 namespace sigloom::lpa {
 namespace {
@@ -61,8 +62,8 @@ Taps corner_kernel(const Point& heading, size_t rank, Index length, Design desig
 }  // namespace
 
 Parameter axes_parameter() {
-  return text("axes",
-              "Those along which windows extend, such as yx or tyx; by default those of space");
+  return axis_list(
+      "axes", "Those along which windows extend, such as yx or tyx; by default those of space");
 }
 Parameter weights_parameter(const char* initial) {
   return choice("weights", weight_names, "Of the samples in a window, by their distance")
@@ -112,12 +113,10 @@ Frame::Frame(const Values& parameters, const Box& box, size_t most) {
   if (wanted.size() > 1) std::erase(wanted, 't');
   std::erase_if(wanted, [&box](char axis) { return box.size(axis) == 1; });
   if (wanted.empty()) wanted = inner.back();
-  wanted = parameters.text("axes", wanted);
+  wanted = chosen_axes(parameters, "axes", inner, wanted);
   for (size_t i = 0; i < 3; ++i) {
-    if (box.has(axes[i]) && wanted.find(axes[i]) != std::string::npos) active.push_back(i);
+    if (wanted.find(axes[i]) != std::string::npos) active.push_back(i);
   }
-  if (active.empty() || active.size() != wanted.size())
-    refuse("axes", "'axes' must be some of ", inner, ", since the data is ", box.describe());
 }
 
 Taps Frame::placed(Taps taps) const {

@@ -3,9 +3,9 @@
 #include <complex>
 #include <memory>
 #include <numbers>
+#include <sigloom/noise.hpp>
 
 #include "common/grid/labels.hpp"
-#include "common/noise/sigma.hpp"
 #include "lpa/correlate.hpp"
 #include "lpa/maps.hpp"
 #include "lpa/ops.hpp"

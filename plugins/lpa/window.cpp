@@ -3,20 +3,21 @@
 #include <cmath>
 #include <map>
 #include <numbers>
+#include <sigloom/axes.hpp>
 
 namespace sigloom::lpa {
 namespace {
 
 /// One value is for every axis, or with `spread` false for the innermost.
-Triple per_axis(const Values& parameters, const char* name, size_t rank, Index absent,
-                bool spread) {
+Triple triple_of(const Values& parameters, const char* name, size_t rank, Index absent,
+                 bool spread) {
+  const Value* const given = parameters.find(name);
+  const bool repeats = spread && given != nullptr && given->numbers.size() == 1;
+  const std::vector<double> list =
+      per_axis(parameters, name, rank, repeats ? Shorter::repeats : Shorter::innermost,
+               static_cast<double>(absent));
   Triple values{absent, absent, absent};
-  if (!parameters.has(name) || parameters.is_text(name)) return values;
-  std::vector<Index> list = parameters.integers(name);
-  if (list.size() == 1 && spread) list.resize(rank, list[0]);
-  if (list.size() > rank)
-    refuse(name, "'", name, "' has ", list.size(), " values, for ", rank, " axes");
-  std::ranges::copy(list, values.end() - list.size());
+  std::ranges::copy_backward(list, values.end());
   return values;
 }
 
@@ -26,14 +27,14 @@ Design design_for(const Values& parameters, size_t rank) {
   Design design;
   design.weights = chosen_weights(parameters);
   design.norm = parameters.number("norm", 0);
-  design.scale = per_axis(parameters, "scale", rank, 1, true);
+  design.scale = triple_of(parameters, "scale", rank, 1, true);
   if (parameters.is("support", "half")) design.support = Support::half;
   if (parameters.is("support", "quadrant")) design.support = Support::quadrant;
   design.angle = parameters.number("angle") * std::numbers::pi / 180;
   if (design.angle != 0 && rank < 2) refuse("angle", "'angle' needs two axes to turn in");
   Polynomial& polynomial = design.polynomial;
-  polynomial.derivative = per_axis(parameters, "derivative", rank, 0, false);
-  polynomial.order = per_axis(parameters, "order", rank, 0, true);
+  polynomial.derivative = triple_of(parameters, "derivative", rank, 0, false);
+  polynomial.order = triple_of(parameters, "order", rank, 0, true);
   const Index total =
       polynomial.derivative[0] + polynomial.derivative[1] + polynomial.derivative[2];
   if (parameters.is_text("order")) polynomial.order.fill(total > 0 ? total : 2);

@@ -46,7 +46,7 @@ Inversion::Inversion(const Values& parameters, Type type)
 
 void Inversion::report(const Host& host, const Convergence& worst) const {
   host.report("iterations", worst.iterations);
-  host.report("residual", worst.residual);
+  host.report("residual", worst.residual, "", 1e-12);
   if (stopping.tolerance == 0 || worst.residual <= stopping.tolerance) return;
   host.warn(concat("the solver did not converge: the residual is ", worst.residual, " after ",
                    worst.iterations, " iterations, and the tolerance is ", stopping.tolerance,

@@ -130,9 +130,9 @@ void plan_project(Plan& plan) {
                       plan.is("order", "sinc")};
   require_on_detector(projector.center, width);
   const Values& metadata = plan.input().metadata;
-  const double across = metadata.number("spacing.x", 1);
-  const double down =
-      in_unit(metadata.number("spacing.y", across), unit_of(metadata, 'y'), unit_of(metadata, 'x'));
+  const double across = metadata.get(meta::spacing('x'), 1);
+  const double down = in_unit(metadata.get(meta::spacing('y'), across), unit_of(metadata, 'y'),
+                              unit_of(metadata, 'x'));
   if (std::abs(down - across) > 1e-3 * across) {
     plan.host().warn("the pixels are not square, but are projected as if they were; resize first");
   }

@@ -33,8 +33,8 @@ Dataset describe_slices(const Plan& plan, const Scan& scan, Index side, Index tr
       if (value != nullptr) slices.metadata.set(concat(key, axis), *value);
     }
     if (!plan.has("pitch")) continue;
-    slices.metadata.set(concat("spacing.", axis), plan.number("pitch") * 1e6);
-    slices.metadata.set(concat("unit.", axis), "um");
+    slices.metadata.set(meta::spacing(axis), plan.number("pitch") * 1e6);
+    slices.metadata.set(meta::unit(axis), "um");
   }
   return slices;
 }
@@ -161,7 +161,7 @@ void plan_reconstruct(Plan& plan) {
   TaskInput& input =
       task.read(0, 0, type).everywhere(concat(scan.angle_axis, 'x')).follow(scan.row_axis, 'z');
   if (trials) {
-    plan.host().report("centers", centers);
+    plan.host().report("centers", centers, "px");
     input.mapped({&scan.row_axis, 1}, [scan](const Box&, Box& region) {
       region.set(scan.row_axis, scan.rows() / 2, 1);
     });

@@ -12,11 +12,12 @@ namespace {
 
 constexpr double metre_kev = 1.2398419843e-9;  // a photon's wavelength times its energy
 
-double given_or_recorded(const Plan& plan, const char* name, const char* example) {
+double given_or_recorded(const Plan& plan, const char* name, const char* unit,
+                         const char* example) {
   const double value = plan.number(name, plan.input().metadata.number(concat("radon.", name), 0));
   if (!(value > 0))
     refuse(name, "the input does not carry its ", name, "; give it, as in ", example);
-  plan.host().report(name, value);
+  plan.host().report(name, value, unit);
   return value;
 }
 
@@ -62,9 +63,9 @@ void plan_retrieve_phase(Plan& plan) {
     plan.output() = plan.input();
     return plan.pass_through(0);
   }
-  const double wavelength = metre_kev / given_or_recorded(plan, "energy", "energy=25");
+  const double wavelength = metre_kev / given_or_recorded(plan, "energy", "keV", "energy=25");
   const double area = std::numbers::pi * wavelength * plan.number("delta_beta") *
-                      given_or_recorded(plan, "distance", "distance=0.3m");
+                      given_or_recorded(plan, "distance", "m", "distance=0.3m");
   const std::vector<double> across = paganin_terms(plan, 'x', scan.width(), area);
   const std::vector<double> down = paganin_terms(plan, scan.row_axis, scan.rows(), area);
   const std::string axes = concat(scan.row_axis != 0 ? scan.row_axis : 'z', 'x');

@@ -180,7 +180,7 @@ Center measure_center(const Plan& plan, const Scan& scan, const std::vector<doub
   }
   const Center center = estimate_center(plan, scan, angles, row);
   if (center.found()) {
-    plan.host().report("center", center.column);
+    plan.host().report("center", center.column, "px");
   } else {
     const Index seen = row.value_or(scan.rows() / 2);
     const auto [lowest, highest] = std::ranges::minmax(sample_sinogram(plan, scan, seen).samples());

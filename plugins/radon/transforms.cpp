@@ -1,4 +1,6 @@
 // The ops of the pseudopolar and Radon transforms. Complex data is taken one part at a time.
+#include <sigloom/axes.hpp>
+
 #include "common/chirp/domain.hpp"
 #include "common/chirp/multiply.hpp"
 #include "radon/exact/direct.hpp"
@@ -182,9 +184,11 @@ Index spectrum_bytes(const Grid& grid, Type type) {
   return (2 * grid.half_spectrum().count() + 2 * grid.cube().count()) * size_of(real_of(type));
 }
 
-std::string chosen_axes(const Plan& plan, const Box& box) {
-  if (!plan.is("axes", "auto")) return plan.text("axes");
-  return box.size('z') > 1 ? "zyx" : "yx";
+std::string grid_axes(const Plan& plan, const Box& box) {
+  if (plan.is("axes", "auto")) return box.size('z') > 1 ? "zyx" : "yx";
+  std::string axes = in_order(chosen_axes(plan, "axes", "zyx", ""), "zyx");
+  if (axes != "yx" && axes != "zyx") refuse("axes", "'axes' takes auto, yx or zyx, not ", axes);
+  return axes;
 }
 
 template <Domain To>
@@ -192,7 +196,7 @@ void plan_forward(Plan& plan) {
   plan.output() = plan.input();
   for (size_t index = 0; index < plan.input().planes.size(); ++index) {
     const Plane& source = plan.input().planes[index];
-    const std::string axes = chosen_axes(plan, source.box);
+    const std::string axes = grid_axes(plan, source.box);
     if (inner_axes(source.box, axes.size()) != axes || source.box.count() == 0) {
       fail("the op needs the axes ", axes, ", but the data is ", source.box.describe());
     }
@@ -210,7 +214,7 @@ void plan_forward(Plan& plan) {
     task.run((is_double(real) ? forward_kernel<double> : forward_kernel<float>)(plan.host(), layout,
                                                                                 To));
   }
-  chirp::enter_domain(plan, "radon", chosen_axes(plan, plan.input().planes.at(0).box));
+  chirp::enter_domain(plan, "radon", grid_axes(plan, plan.input().planes.at(0).box));
 }
 
 /// The grid is told by the lengths alone, since a bare array has lost its axes' names.
@@ -271,7 +275,8 @@ void plan_backward(Plan& plan) {
 }
 
 Parameter axes_parameter() {
-  return choice("axes", "auto yx zyx", "The axes to transform; auto takes zyx for a volume")
+  return axis_list("axes", "The axes to transform, yx or zyx; auto takes zyx for a volume")
+      .words("auto yx zyx")
       .initial("auto");
 }
 

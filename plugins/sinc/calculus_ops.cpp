@@ -1,3 +1,4 @@
+#include <sigloom/axes.hpp>
 #include <sigloom/geometry.hpp>
 
 #include "common/chirp/lines.hpp"
@@ -20,9 +21,8 @@ std::optional<Rule> rule_of(const Values& parameters) {
 
 void plan_calculus(Plan& plan, bool integrates) {
   const Box& box = plan.input().planes.at(0).box;
-  const Mapping still(box, plan.has("axis") ? chosen_axes(plan, "axis", box) : inner_axes(box, 1));
-  if (still.rank() != 1) refuse("axis", "'axis' must be one letter");
-  const char axis = still.axes[0];
+  const char axis = chosen_axis(plan, "axis", inner_axes(box), inner_axes(box, 1)[0]);
+  const Mapping still(box, {axis});
   const Calculus calculus{model_of(plan), integrates, plan.number("sigma", -1),
                           plan.integer("taper")};
   plan.each_color_plane([&](Task& task, size_t plane) {

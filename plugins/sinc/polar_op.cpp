@@ -18,7 +18,7 @@ constexpr double grid_version = 1;
 constexpr std::string_view kept_prefix = "sinc.cartesian.";
 
 Vector center_of(const Plan& plan, Index height, Index width) {
-  return plan.has("center") ? per_axis(plan, "center", 2) : middle({height, width, 1, 1});
+  return plan.has("center") ? vector_of(plan, "center", 2) : middle({height, width, 1, 1});
 }
 
 double corner_distance(const PolarGrid& grid) {
@@ -35,7 +35,7 @@ PolarGrid forward_grid(const Plan& plan, const Box& box) {
   grid.angles = 2 * fast_fft_length(static_cast<Index>(std::ceil(std::numbers::pi * radius)));
   grid.radii = static_cast<Index>(std::ceil(radius)) + 1;
   if (plan.has("size")) {
-    const Vector size = per_axis(plan, "size", 2);
+    const Vector size = vector_of(plan, "size", 2);
     grid.angles = static_cast<Index>(size[0]);
     grid.radii = static_cast<Index>(size[1]);
   }
@@ -49,7 +49,7 @@ PolarGrid inverse_grid(const Plan& plan, const Box& box) {
   if (grid.radii < 2)
     fail("the data is ", box.describe(), ", but a polar image has two radii or more");
   if (plan.has("size")) {
-    const Vector size = per_axis(plan, "size", 2);
+    const Vector size = vector_of(plan, "size", 2);
     grid.height = static_cast<Index>(size[0]);
     grid.width = static_cast<Index>(size[1]);
     const Vector center = center_of(plan, grid.height, grid.width);

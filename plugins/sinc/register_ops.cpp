@@ -1,6 +1,7 @@
 // Measuring shifts, and telling a camera's shake from its intended path.
 #include <memory>
 #include <numbers>
+#include <sigloom/axes.hpp>
 
 #include "common/resample/options.hpp"
 #include "sinc/ops.hpp"
@@ -39,7 +40,7 @@ struct Registering {
       for (size_t i = 0; i < shift.size(); ++i) tile.output<double>(i)(k) = shift[i];
       tile.output<double>(shift.size())(k) = found.peak;
       if (frames != 0) continue;
-      tile.host().report("shift", shift);
+      tile.host().report("shift", shift, "px");
       tile.host().report("peak", found.peak);
     }
   }
@@ -48,7 +49,7 @@ struct Registering {
 Registering registering_of(const Plan& plan) {
   const Box& box = plan.input().planes.at(0).box;
   Registering result;
-  result.axes = plan.has("axes") ? chosen_axes(plan, "axes", box) : inner_axes(box, 2);
+  result.axes = moved_axes(plan, "axes", box, 2);
   std::string others = inner_axes(box);
   std::erase_if(others, [&](char axis) { return result.axes.find(axis) != std::string::npos; });
   if (others.size() > 1 || result.axes.empty() || result.axes.size() > 3) {
@@ -164,29 +165,30 @@ void plan_jitter(Plan& plan) {
 }  // namespace
 
 Op register_op() {
-  return {.name = "sinc.register",
-          .help =
-              "Measure shifts to a small fraction of a sample\n"
-              "The table has a row for each frame: how far its content lies from the reference's "
-              "along each axis, and the height of the correlation peak, which is 1 at best.",
-          .example = "generate pattern=clip size=[4,48,64] sinc.register",
-          .inputs = {image_port, Port("reference", "One frame, or one for each frame").optional()},
-          .outputs = {Port("table", "The shifts, as sinc.shift takes them", "table")},
-          .parameters =
-              {choice("against", "first previous", "The frame to compare with, without 'reference'")
-                   .initial("first"),
-               text("axes", "The axes of a frame, such as zyx; the innermost two if not given"),
-               choice("basis", "dct dft", "dft takes the data to be periodic; dct fades its edges")
-                   .initial("dct"),
-               number("whitening",
-                      "0 is plain correlation, which bears noise best; 1 is phase correlation")
-                   .initial("0.5")
-                   .range(0, 1),
-               number("tolerance", "How finely the peak is located")
-                   .unit("samples")
-                   .initial("0.002")
-                   .range(1e-8, 1)},
-          .plan = plan_register};
+  return {
+      .name = "sinc.register",
+      .help =
+          "Measure shifts to a small fraction of a sample\n"
+          "The table has a row for each frame: how far its content lies from the reference's "
+          "along each axis, and the height of the correlation peak, which is 1 at best.",
+      .example = "generate pattern=clip size=[4,48,64] sinc.register",
+      .inputs = {image_port, Port("reference", "One frame, or one for each frame").optional()},
+      .outputs = {Port("table", "The shifts, as sinc.shift takes them", "table")},
+      .parameters =
+          {choice("against", "first previous", "The frame to compare with, without 'reference'")
+               .initial("first"),
+           axis_list("axes", "The axes of a frame, such as zyx; the innermost two if not given"),
+           choice("basis", "dct dft", "dft takes the data to be periodic; dct fades its edges")
+               .initial("dct"),
+           number("whitening",
+                  "0 is plain correlation, which bears noise best; 1 is phase correlation")
+               .initial("0.5")
+               .range(0, 1),
+           number("tolerance", "How finely the peak is located")
+               .unit("samples")
+               .initial("0.002")
+               .range(1e-8, 1)},
+      .plan = plan_register};
 }
 
 Op jitter_op() {

@@ -1,8 +1,8 @@
 // The noise that a denoising filter assumes in one plane, and how a tile is made ready for it.
 #pragma once
 
-#include "sliding/cells.hpp"
 #include "sliding/channels.hpp"
+#include "sliding/window/cells.hpp"
 
 namespace sigloom::sliding {
 

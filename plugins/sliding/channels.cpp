@@ -1,7 +1,7 @@
 #include "sliding/channels.hpp"
 
 #include "common/noise/estimate.hpp"
-#include "sliding/kernels.hpp"
+#include "sliding/window/kernels.hpp"
 
 namespace sigloom::sliding {
 namespace {
@@ -63,7 +63,7 @@ bool decorrelates(const Plan& plan) {
     refuse("decorrelate",
            "this noise depends on each channel's own values, so they cannot be mixed");
   return plan.is("decorrelate", "auto")
-             ? !by_channel && input.metadata.is("color.model", "rgb") &&
+             ? !by_channel && input.metadata.is(meta::color_model, meta::ColorModel::rgb) &&
                    input.color_channels(0) == 3
              : plan.is("decorrelate", "true") && input.color_channels(0) > 1;
 }

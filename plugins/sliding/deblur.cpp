@@ -1,15 +1,15 @@
 // A regularised inverse of the blur, and then the sliding filter with a threshold for each
 // coefficient that follows the noise as the inverse has coloured it.
 #include <memory>
+#include <sigloom/noise.hpp>
 
 #include "common/blur/cyclic.hpp"
 #include "common/blur/psf.hpp"
-#include "common/noise/sigma.hpp"
 #include "common/noise/signals.hpp"
 #include "sliding/channels.hpp"
-#include "sliding/inverse.hpp"
 #include "sliding/ops.hpp"
 #include "sliding/options.hpp"
+#include "sliding/window/inverse.hpp"
 
 namespace sigloom::sliding {
 namespace {

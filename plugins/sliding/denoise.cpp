@@ -1,14 +1,14 @@
 // sliding.denoise and sliding.enhance, which differ in their rule.
 #include <algorithm>
+#include <sigloom/noise.hpp>
 
-#include "common/noise/sigma.hpp"
 #include "common/noise/signals.hpp"
-#include "sliding/clip/task.hpp"
-#include "sliding/grouping_kernels.hpp"
+#include "sliding/clip_task.hpp"
 #include "sliding/noise_sources.hpp"
 #include "sliding/ops.hpp"
 #include "sliding/options.hpp"
 #include "sliding/plane_tasks.hpp"
+#include "sliding/window/grouping_kernels.hpp"
 
 namespace sigloom::sliding {
 namespace {
@@ -58,7 +58,7 @@ void write_transparency(Plan& plan, Task& task, size_t index) {
   Dataset& maps = plan.output(1);
   maps.kind = plan.input().kind;
   maps.metadata = plan.input().metadata;
-  maps.metadata.erase("color").erase("local");
+  maps.metadata.erase(meta::all_color).erase("local");
   Plane plane = plan.output().planes[index];
   plane.forget_units().box.resize('c', plan.input().color_channels(index));
   task.write(1, maps.planes.size()).uncut("c");
@@ -93,7 +93,7 @@ bool plan_following(Plan& plan) {
   if (plan.has_input(profile_port)) request.models = saved_models(plan);
   if (noise::has_sigma(plan)) request.models = noise::resolve_models(plan, "noise", {});
   plan_clip(plan, request);
-  if (holds_few_counts(plan, 0)) plan.output().planes[0].metadata.set("local.fractions", 1);
+  if (holds_few_counts(plan, 0)) plan.output().planes[0].metadata.set(meta::fractions, true);
   return true;
 }
 
@@ -123,7 +123,7 @@ void plan_denoise(Plan& plan) {
       sparse = sparse || std::ranges::any_of(planes[index].models, &noise::Model::sparse);
     }
     if (holds_few_counts(plan, index))
-      plan.output().planes[index].metadata.set("local.fractions", 1);
+      plan.output().planes[index].metadata.set(meta::fractions, true);
     if (best && std::min(box.size(axes[1]), box.size(axes[2])) >= block_side)
       return run_groups(task, recipe, std::move(job));
     if (plan.has_input(1)) read_reference(plan, task, index);

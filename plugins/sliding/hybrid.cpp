@@ -1,6 +1,7 @@
 // Each level of a binomial pyramid is filtered with one small window, and gives the result its own
 // band of frequencies. Sample i of a level lies at sample 2i of the one below, whatever the tile.
-#include "common/noise/sigma.hpp"
+#include <sigloom/noise.hpp>
+
 #include "common/noise/signals.hpp"
 #include "sliding/channels.hpp"
 #include "sliding/ops.hpp"

@@ -1,9 +1,9 @@
 #include "sliding/noise_sources.hpp"
 
 #include <algorithm>
+#include <sigloom/noise.hpp>
 
 #include "common/noise/measure.hpp"
-#include "common/noise/sigma.hpp"
 #include "sliding/account.hpp"
 #include "sliding/profile_file.hpp"
 
@@ -95,7 +95,8 @@ std::vector<std::vector<double>> strengths_of(const Plan& plan) {
 bool holds_few_counts(const Plan& plan, size_t plane) {
   const Dataset& data = plan.input();
   const Plane& source = data.planes[plane];
-  const bool footage = data.metadata.has("color.range") || data.metadata.is("color.model", "rgb");
+  const bool footage = data.metadata.has(meta::color_range) ||
+                       data.metadata.is(meta::color_model, meta::ColorModel::rgb);
   const bool automatic =
       !noise::has_sigma(plan) && (plan.is("noise", "poisson") || plan.is("noise", "gaussian"));
   if (!plan.running() || !automatic || footage || !is_unsigned(source.source_type) ||

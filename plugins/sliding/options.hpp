@@ -3,7 +3,7 @@
 
 #include <sigloom/op.hpp>
 
-#include "sliding/filter.hpp"
+#include "sliding/window/filter.hpp"
 
 namespace sigloom::sliding {
 

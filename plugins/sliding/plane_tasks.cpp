@@ -1,7 +1,7 @@
 #include "sliding/plane_tasks.hpp"
 
-#include "sliding/grouping.hpp"
 #include "sliding/options.hpp"
+#include "sliding/window/grouping.hpp"
 
 namespace sigloom::sliding {
 namespace {

@@ -2,8 +2,7 @@
 
 #include <cmath>
 #include <nlohmann/json.hpp>
-
-#include "common/files/io.hpp"
+#include <sigloom/files.hpp>
 
 namespace sigloom::sliding {
 namespace {

@@ -1,5 +1,7 @@
 #include "spline/kernel.hpp"
 
+#include <sigloom/axes.hpp>
+
 #include "common/grid/labels.hpp"
 
 namespace sigloom::spline {
@@ -169,10 +171,9 @@ Basis resampling_basis(const Plan& plan) {
 void check_kernel(const Values& parameters) { basis_of(parameters); }
 
 resample::Model model_of(const Values& parameters, const Basis& basis) {
-  const Border border = parameters.is("border", "symmetric")  ? Border::symmetric
-                        : parameters.is("border", "periodic") ? Border::periodic
-                        : parameters.is("border", "edge")     ? Border::edge
-                                                              : Border::mirror;
+  // A constant border is filled in afterwards.
+  const Border border =
+      parameters.is("border", "constant") ? Border::mirror : chosen_border(parameters);
   return {basis.farrow(), resample::Recursion(basis.samples()), {border, border, border}};
 }
 

@@ -12,7 +12,7 @@ void plan_design(Plan& plan) {
   std::vector<std::string> names{"g10", "g11", "g12", "g30", "g31"};
   names.resize(cubic ? 2 : 5);
   plan.output() = Dataset::table(names, 1);
-  Task& task = plan.task();
+  Task& task = plan.task().working_memory(0, 16 << 20);  // the linear programme
   for (size_t column = 0; column < names.size(); ++column) task.write(0, column);
   task.run([cubic, band = plan.number("band"), weight = plan.number("weight")](const Tile& tile) {
     const Design design = design_kernel(cubic ? 3 : 5, band, weight);
@@ -43,10 +43,10 @@ void report_figures(const Host& host, const Basis& basis, double correlation) {
   const auto [lower, upper] = analysis.riesz_bounds();
   host.report("riesz_bounds", std::vector{lower, upper});
   host.report("peak_gain", analysis.peak_gain());
-  host.report("white_snr", analysis.predicted_snr([](double) { return 1; }));
+  host.report("white_snr", analysis.predicted_snr([](double) { return 1; }), "dB");
   host.report("markov_snr",
-              analysis.predicted_snr([=](double f) { return markov_power(correlation, f); }));
-  host.report("edge_error", analysis.edge_error());
+              analysis.predicted_snr([=](double f) { return markov_power(correlation, f); }), "dB");
+  host.report("edge_error", analysis.edge_error(), "", 1e-12);
 }
 
 /// The cardinal function passes through the samples. The inner products with the dual are

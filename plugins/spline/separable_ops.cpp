@@ -1,4 +1,5 @@
 // The ops that work along each axis in turn. They stream, and run in tiles.
+#include <sigloom/axes.hpp>
 #include <sigloom/geometry.hpp>
 
 #include "common/resample/shifts.hpp"
@@ -81,7 +82,7 @@ void differentiate_tile(const Tile& tile, const std::vector<LineFilter>& slopes)
 void plan_gradient(Plan& plan) {
   const Model model = model_of(plan, basis_of(plan));
   const Box& first = plan.input().planes.at(0).box;
-  const Mapping still(first, chosen_axes(plan, "axes", first));
+  const Mapping still(first, moved_axes(plan, "axes", first));
   each_mapped_plane(plan, still, [&](Task& task, size_t index, const Mapping& local) {
     Plane& plane = plan.output().planes[index].forget_units();
     std::vector<LineFilter> slopes;
@@ -100,7 +101,7 @@ void plan_gradient(Plan& plan) {
     task.run_real(
         [slopes]<class Real>(const Tile& tile) { differentiate_tile<Real>(tile, slopes); });
   });
-  plan.output().metadata.erase("color");
+  plan.output().metadata.erase(meta::all_color);
 }
 
 constexpr Parameter open_border =
@@ -143,22 +144,22 @@ Op shift_op() {
 }
 
 Op gradient_op() {
-  return {
-      .name = "spline.gradient",
-      .help =
-          "Differentiate the spline through the samples\n"
-          "With several axes, each channel becomes one channel for each, outermost first.",
-      .example = "generate size=[48,64] spline.gradient",
-      .parameters = join({{text("axes", "The axes to differentiate along; z, y and x if not given"),
-                           unit_step_parameter},
-                          kernel_parameters(),
-                          {open_border}}),
-      .check =
-          [](const Values& parameters) {
-            if (basis_of(parameters).degree() > 0) return;
-            refuse("kernel", "the 'kernel' nearest has no slope; use linear or a higher one");
-          },
-      .plan = plan_gradient};
+  return {.name = "spline.gradient",
+          .help =
+              "Differentiate the spline through the samples\n"
+              "With several axes, each channel becomes one channel for each, outermost first.",
+          .example = "generate size=[48,64] spline.gradient",
+          .parameters =
+              join({{axis_list("axes", "The axes to differentiate along; z, y and x if not given"),
+                     unit_step_parameter},
+                    kernel_parameters(),
+                    {open_border}}),
+          .check =
+              [](const Values& parameters) {
+                if (basis_of(parameters).degree() > 0) return;
+                refuse("kernel", "the 'kernel' nearest has no slope; use linear or a higher one");
+              },
+          .plan = plan_gradient};
 }
 
 }  // namespace sigloom::spline

@@ -1,4 +1,6 @@
 // The ops that read the spline at points that are not on a grid. They hold a whole frame or volume.
+#include <sigloom/axes.hpp>
+
 #include "common/resample/field.hpp"
 #include "spline/kernel.hpp"
 #include "spline/ops.hpp"
@@ -79,8 +81,7 @@ struct Motion {
 void plan_affine(Plan& plan) {
   const Motion motion(plan);
   const Box& box = plan.input().planes.at(0).box;
-  Mapping mapping(box,
-                  plan.has("axes") ? chosen_axes(plan, "axes", box) : inner_axes(box, motion.rank));
+  Mapping mapping(box, moved_axes(plan, "axes", box, motion.rank));
   if (mapping.rank() != motion.rank) {
     refuse("matrix", "'matrix' moves ", motion.rank, " axes, but there are ", mapping.axes,
            "; for a plane, give 2x2 or 2x3 numbers");
@@ -88,7 +89,7 @@ void plan_affine(Plan& plan) {
   check_axis_order(plan, "axes", mapping.axes);
   Vector center = middle(mapping.source_size);
   if (!plan.is("center", "middle"))
-    center = plan.has("center") ? per_axis(plan, "center", motion.rank) : Vector{};
+    center = plan.has("center") ? vector_of(plan, "center", motion.rank) : Vector{};
   Vector moved = center;
   for (size_t i = 0; i < motion.rank; ++i) moved[i] += motion.translation[i];
   const bool backwards = plan.flag("inverse");
@@ -96,7 +97,7 @@ void plan_affine(Plan& plan) {
   mapping.pin(backwards ? center : moved, backwards ? moved : center);
   if (plan.is("canvas", "fit")) mapping.fit_canvas();
   if (plan.has("size")) {
-    const Vector size = per_axis(plan, "size", motion.rank);
+    const Vector size = vector_of(plan, "size", motion.rank);
     for (size_t i = 0; i < motion.rank; ++i) mapping.size[i] = static_cast<Index>(size[i]);
   }
   plan_mapping(plan, mapping);
@@ -146,7 +147,7 @@ Op affine_op() {
                 .range(-farthest, farthest),
             canvas_parameter,
             integer("size", "The lengths of the output").list().range(1, farthest),
-            text("axes", "The axes that move; the innermost ones if not given")},
+            axis_list("axes", "The axes that move; the innermost ones if not given")},
            model_parameters()}),
       .check = check_affine,
       .plan = plan_affine};

@@ -84,7 +84,7 @@ std::vector<View<float>> components_of(const Frame& frame) {
 /// Turns the first three channels of an RGB picture to brightness and two differences, or back.
 /// The turn is orthonormal, so that errors weigh the same on both sides.
 void turn_colors(const Dataset& picture, const View<float>& plane, bool back) {
-  if (plane.size('c') < 3 || picture.metadata.text("color.model", "rgb") != "rgb") return;
+  if (plane.size('c') < 3 || picture.metadata.text(meta::color_model, "rgb") != "rgb") return;
   constexpr float third = 0.57735026919F;
   constexpr float half = 0.70710678119F;
   constexpr float sixth = 0.40824829046F;

@@ -97,11 +97,12 @@ void report_coding(Plan& plan, const Coding& coding, Index header) {
 
 /// The header counts against the rate, so what only annotates the picture stays out.
 Dataset without_notes(Dataset picture) {
-  for (const char* key : {"photo", "print", "slice", "imagej", "color.channel", "color.separate",
-                          "hdf5.name", "hdf5.attribute", "hdf5.form", "affine.index"}) {
+  for (const std::string_view key : std::initializer_list<std::string_view>{
+           meta::all_photo, "print", meta::all_slice, "imagej", meta::all_channels,
+           meta::color_separate, "hdf5.name", "hdf5.attribute", "hdf5.form", meta::affine_index}) {
     picture.metadata.erase(key);
   }
-  for (Plane& plane : picture.planes) plane.metadata.erase("range.display");
+  for (Plane& plane : picture.planes) plane.metadata.erase(meta::range_display);
   return picture;
 }
 
@@ -165,10 +166,10 @@ Dataset decoded_dataset(const Plan& plan, Dataset picture) {
   if (frames < picture.planes[0].box.size('t')) {
     if (plan.running()) note_cut(plan.host(), plan.flag("partial"));
     for (Plane& plane : picture.planes) plane.box.resize('t', frames);
-    if (const Value* stamps = picture.metadata.find("time.stamps")) {
+    if (const Value* stamps = picture.metadata.find(meta::time_stamps)) {
       Value kept = *stamps;
       kept.numbers.resize(std::min<size_t>(kept.numbers.size(), frames));
-      picture.metadata.set("time.stamps", kept);
+      picture.metadata.set(meta::time_stamps, kept);
     }
   }
   copy_local_keys(plan.input().metadata, picture.metadata);

@@ -1,7 +1,7 @@
 #include <cmath>
+#include <sigloom/noise.hpp>
 
 #include "common/filterbank/options.hpp"
-#include "common/noise/sigma.hpp"
 #include "common/noise/signals.hpp"
 #include "wavelet/ops.hpp"
 #include "wavelet/transform.hpp"
@@ -101,7 +101,7 @@ void plan_denoise(Plan& plan) {
   const std::vector<std::vector<double>> sigmas = noise::resolve_sigmas(plan);
   noise::each_signal(plan, [&](Task& task, size_t index) {
     const Box& box = plan.input().planes[index].box;
-    const std::string axes = chosen_axes(plan, box);
+    const std::string axes = split_axes(plan, box);
     const int levels = allowed_levels(plan, plan.integer("levels", 4), box, axes, bank.factor());
     const Shrinkage rule{bank, norms, {axes, levels, bank.factor()}, soft, plan.flag("invariant")};
     task.input().whole(axes);

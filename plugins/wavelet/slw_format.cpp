@@ -1,5 +1,6 @@
 // Reads and writes .slw files as a header and one record of bytes for each frame.
-#include "common/files/io.hpp"
+#include <sigloom/files.hpp>
+
 #include "wavelet/container.hpp"
 #include "wavelet/ops.hpp"
 

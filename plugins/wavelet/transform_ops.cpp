@@ -19,7 +19,7 @@ void plan_forward(Plan& plan) {
   const Bank bank(design);
   plan.each_plane([&](Task& task, size_t index) {
     Plane& plane = plan.output().planes[index];
-    const std::string axes = chosen_axes(plan, plane.box);
+    const std::string axes = split_axes(plan, plane.box);
     const int levels =
         allowed_levels(plan, plan.integer("levels", 5), plane.box, axes, design.factor);
     if (index == 0) plan.host().report("levels", levels);
@@ -71,7 +71,7 @@ Layout layout_of(const Plan& plan, const Values& parameters, const Box& box) {
         "the input does not say how it was transformed; keep the result of wavelet.forward in "
         ".npz or .h5, or repeat its parameters, with 'levels'");
   }
-  const std::string axes = chosen_axes(parameters, box);
+  const std::string axes = split_axes(parameters, box);
   const int factor = parameters.integer("factor", 2) == 3 ? 3 : 2;
   const Index levels = std::max<Index>(parameters.integer("levels"), 0);
   return {axes, allowed_levels(plan, levels, box, axes, factor), factor};

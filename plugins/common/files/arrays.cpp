@@ -2,8 +2,7 @@
 
 #include <cmath>
 #include <cstring>
-
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::files {
 namespace {

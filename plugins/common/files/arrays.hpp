@@ -2,13 +2,12 @@
 #pragma once
 
 #include <bit>
+#include <sigloom/files.hpp>
 #include <sigloom/format.hpp>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
-
-#include "common/files/io.hpp"
 
 namespace sigloom::files {
 

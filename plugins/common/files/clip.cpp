@@ -2,10 +2,10 @@
 
 #include <cmath>
 #include <sigloom/geometry.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
 #include "common/files/picture.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::files {
 namespace {
@@ -58,14 +58,14 @@ void identify_planes(Clip& clip, const Dataset& dataset, std::string_view format
   clip.colors = Colors::ycbcr;
   clip.chroma_shift_x = chroma_shift(blue, 'x', clip.width, box.size('x'));
   clip.chroma_shift_y = chroma_shift(blue, 'y', clip.height, box.size('y'));
-  clip.cosited_x = clip.chroma_shift_x > 0 && blue.metadata.number("siting.x", 1) < 0.25;
-  clip.cosited_y = clip.chroma_shift_y > 0 && blue.metadata.number("siting.y", 1) < 0.25;
+  clip.cosited_x = clip.chroma_shift_x > 0 && blue.metadata.get(meta::siting('x'), 1) < 0.25;
+  clip.cosited_y = clip.chroma_shift_y > 0 && blue.metadata.get(meta::siting('y'), 1) < 0.25;
 }
 
 void identify_channels(Clip& clip, const Dataset& dataset, Index channels,
                        std::string_view format) {
-  const std::string model = dataset.metadata.text("color.model", channels > 2 ? "rgb" : "");
-  clip.alpha = channels == 4 || (channels == 2 && dataset.metadata.flag("color.alpha"));
+  const std::string model = dataset.metadata.text(meta::color_model, channels > 2 ? "rgb" : "");
+  clip.alpha = channels == 4 || (channels == 2 && dataset.metadata.get(meta::color_alpha, false));
   if (channels > 2) clip.colors = model == "ycbcr" ? Colors::ycbcr : Colors::rgb;
   if (clip.components() != channels || model == "cmyk") {
     fail(format, " cannot hold these ", channels, " channels; write .npz or .tif, or `select` one");
@@ -90,19 +90,20 @@ void describe_clip(Dataset& dataset, const Clip& clip) {
   if (clip.colors == Colors::rgb) {
     const Box box("tyxc", {clip.frames, clip.height, clip.width, clip.components()});
     dataset.planes.push_back(Plane::stored("data", box, clip.type(), bits));
-    dataset.metadata.set("color.model", "rgb");
-    if (clip.alpha) dataset.metadata.set("color.alpha", 1);
+    dataset.metadata.set(meta::color_model, meta::ColorModel::rgb);
+    if (clip.alpha) dataset.metadata.set(meta::color_alpha, true);
     return;
   }
-  dataset.metadata.set("color.model", clip.colors == Colors::gray ? "gray" : "ycbcr");
+  dataset.metadata.set(meta::color_model, clip.colors == Colors::gray ? meta::ColorModel::gray
+                                                                      : meta::ColorModel::ycbcr);
   for (int i = 0; i < clip.components(); ++i) {
     const bool is_alpha = clip.alpha && i + 1 == clip.components();
     Plane plane =
         Plane::stored(is_alpha ? "alpha" : std::array{"Y", "Cb", "Cr"}[i],
                       clip.component_box(i).insert(0, 't', clip.frames), clip.type(), bits);
     const auto subsample = [&plane](char axis, int shift, bool cosited) {
-      if (shift > 0) plane.metadata.set(concat("subsampling.", axis), 1 << shift);
-      if (shift > 0 && cosited) plane.metadata.set(concat("siting.", axis), 0);
+      if (shift > 0) plane.metadata.set(meta::subsampling(axis), 1 << shift);
+      if (shift > 0 && cosited) plane.metadata.set(meta::siting(axis), 0);
     };
     if (i > 0 && !is_alpha) {
       subsample('y', clip.chroma_shift_y, clip.cosited_y);
@@ -175,18 +176,17 @@ Ratio as_ratio(double value, int largest) {
 }
 
 Ratio frame_rate(const File& file, const Values& metadata) {
-  const double interval = metadata.number("spacing.t", 0) * unit_size(metadata.text("unit.t", ""));
+  const double interval =
+      metadata.get(meta::spacing('t'), 0) * unit_size(metadata.get(meta::unit('t'), ""));
   double rate = interval > 0 ? 1 / interval : 0;
-  if (const Value* stated = metadata.find("time.rate"); stated && stated->numbers.size() == 2) {
-    rate = stated->numbers[0] / stated->numbers[1];
-  }
+  if (const auto stated = metadata.get(meta::time_rate)) rate = stated->value();
   const Ratio ratio = as_ratio(file.number("rate", rate), 1 << 24);
   return ratio.first > 0 ? ratio : Ratio{25, 1};
 }
 
 std::vector<double> frame_times(const File& file, const Values& metadata, Index frames) {
-  const Value* const stamps = metadata.find("time.stamps");
-  const Value* const base = metadata.find("time.base");
+  const Value* const stamps = metadata.find(meta::time_stamps);
+  const Value* const base = metadata.find(meta::time_base);
   if (file.has("rate") || !stamps || !base || std::ssize(stamps->numbers) != frames ||
       base->numbers.size() != 2)
     return {};
@@ -235,16 +235,16 @@ std::string_view usual_matrix(const Clip& clip) {
 }
 
 void settle_matrix(const Clip& clip, Values& metadata) {
-  if (clip.colors == Colors::ycbcr && !metadata.has("color.matrix"))
-    metadata.set("color.matrix", usual_matrix(clip));
+  if (clip.colors == Colors::ycbcr && !metadata.has(meta::color_matrix))
+    metadata.set(meta::color_matrix, usual_matrix(clip));
 }
 
 bool needs_color_tags(const Clip& clip, const Values& metadata) {
-  std::string matrix = metadata.text("color.matrix", usual_matrix(clip));
+  std::string matrix = metadata.text(meta::color_matrix, usual_matrix(clip));
   if (matrix == "bt470bg") matrix = "smpte170m";
   return (clip.colors == Colors::ycbcr && matrix != usual_matrix(clip)) ||
-         metadata.is("color.transfer", "smpte2084") ||
-         metadata.is("color.transfer", "arib-std-b67");
+         metadata.is(meta::color_transfer, "smpte2084") ||
+         metadata.is(meta::color_transfer, "arib-std-b67");
 }
 
 }  // namespace sigloom::files

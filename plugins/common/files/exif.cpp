@@ -85,8 +85,8 @@ void describe_photo(Values& metadata, Exif exif, std::string xmp) {
     spell_subdirectories(trial, 0);
     const Index end = header_size + std::ssize(spell_directory({trial.main}, 0));
     const std::string rest = spell_subdirectories(exif, end);
-    metadata.set("photo.exif", concat("II", little_endian(42, 2), little_endian(header_size, 4),
-                                      spell_directory({exif.main}, header_size), rest));
+    metadata.set(meta::photo_exif, concat("II", little_endian(42, 2), little_endian(header_size, 4),
+                                          spell_directory({exif.main}, header_size), rest));
   }
   for (const std::string_view lead :
        {"tiff:Orientation=\"", "tiff:Orientation='", "<tiff:Orientation>"}) {
@@ -94,7 +94,7 @@ void describe_photo(Values& metadata, Exif exif, std::string xmp) {
     if (at != std::string::npos && at + lead.size() < xmp.size()) xmp[at + lead.size()] = '1';
   }
   xmp.resize(strnlen(xmp.data(), xmp.size()));
-  if (!xmp.empty()) metadata.set("photo.xmp", xmp);
+  if (!xmp.empty()) metadata.set(meta::photo_xmp, xmp);
 }
 
 }  // namespace sigloom::files

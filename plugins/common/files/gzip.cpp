@@ -102,7 +102,9 @@ std::unique_ptr<Source> open_content(const File& file, const std::string& path, 
 }
 
 GzipOutput::GzipOutput(const File& file, const std::string& path)
-    : host_(file.host()), file_(file.stage(path)), level_(file.is("compression", "small") ? 7 : 1) {
+    : host_(file.host()),
+      file_(file.stage(path)),
+      level_(file.declares("compression") && file.is("compression", "small") ? 7 : 1) {
   if (!has_suffix(path, ".gz")) return;
   blocks_.emplace(block_size, batch_of(host_), [this](auto blocks) { write_members(blocks); });
 }

@@ -3,11 +3,11 @@
 
 #include <memory>
 #include <optional>
+#include <sigloom/files.hpp>
 #include <sigloom/format.hpp>
 #include <string>
 
 #include "common/files/blocks.hpp"
-#include "common/files/io.hpp"
 
 namespace sigloom::files {
 

@@ -1,10 +1,10 @@
 #include "common/files/picture.hpp"
 
 #include <sigloom/array.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
 #include "common/files/exif.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::files {
 namespace {
@@ -68,13 +68,13 @@ void fail_type(Type type, std::string_view format, std::string_view holds) {
                         : "; write .tif or .npz, or `normalize` and `write type=uint8`");
 }
 
-void describe_picture(Dataset& dataset, const Picture& picture, std::string_view model,
+void describe_picture(Dataset& dataset, const Picture& picture, meta::ColorModel model,
                       bool alpha) {
   Box box("yx", {picture.height, picture.width});
   if (picture.channels > 1) box.insert(2, 'c', picture.channels);
   dataset.planes.push_back(Plane::stored("data", box, picture.type));
-  dataset.metadata.set("color.model", model);
-  if (alpha) dataset.metadata.set("color.alpha", 1);
+  dataset.metadata.set(meta::color_model, model);
+  if (alpha) dataset.metadata.set(meta::color_alpha, true);
 }
 
 std::unique_ptr<Reader> whole_picture(const File& file, const Picture& stored, int orientation,
@@ -86,7 +86,7 @@ std::unique_ptr<Reader> whole_picture(const File& file, const Picture& stored, i
 std::string profile_for(const Dataset& dataset, std::string_view model) {
   constexpr size_t header_size = 132;
   constexpr size_t space_offset = 16;
-  std::string profile = dataset.metadata.text("color.icc", "");
+  std::string profile = dataset.metadata.get(meta::color_icc, "");
   const bool fits =
       profile.size() >= header_size && trim(lower_case(profile.substr(space_offset, 4))) == model;
   return fits ? profile : std::string();
@@ -94,29 +94,30 @@ std::string profile_for(const Dataset& dataset, std::string_view model) {
 
 void describe_resolution(Values& metadata, double across, double down, std::string_view unit) {
   if (!(across > 0 && down > 0)) return;
-  if (across != down) metadata.set("pixel_aspect", down / across);
+  if (across != down) metadata.set(meta::pixel_aspect, down / across);
   constexpr double finest_print = 0.0254 / 1201;
   if (unit_size(unit) == 0) return;
   if (unit_size(unit) / across > finest_print) {
     const double per_inch = unit_ratio("in", unit);
     if (across * per_inch > 1)
-      metadata.set("print.dpi", std::vector{down * per_inch, across * per_inch});
+      metadata.set(meta::print_dpi, std::vector{down * per_inch, across * per_inch});
     return;
   }
   const double micrometers = unit_size(unit) * 1e6;
-  metadata.set("spacing.y", micrometers / down).set("unit.y", "um");
-  metadata.set("spacing.x", micrometers / across).set("unit.x", "um");
+  metadata.set(meta::spacing('y'), micrometers / down).set(meta::unit('y'), "um");
+  metadata.set(meta::spacing('x'), micrometers / across).set(meta::unit('x'), "um");
 }
 
 double resolution(const Values& metadata, char axis, std::string_view unit) {
   if (const double spacing = spacing_in(metadata, axis, unit); spacing > 0) return 1 / spacing;
-  const Value* const dpi = metadata.find("print.dpi");
+  const Value* const dpi = metadata.find(meta::print_dpi);
   if (dpi == nullptr || dpi->numbers.size() != 2 || !(dpi->numbers[axis == 'x'] > 0)) return 0;
   return dpi->numbers[axis == 'x'] * unit_ratio(unit, "in");
 }
 
 void warn_of_false_colors(const File& file, const Dataset& dataset) {
-  if (!dataset.metadata.flag("color.separate") || dataset.planes[0].box.size('c') == 1) return;
+  if (!dataset.metadata.get(meta::color_separate, false) || dataset.planes[0].box.size('c') == 1)
+    return;
   file.host().warn(
       "the channels are separate measurements, but this format shows them as colors or alpha; "
       ".tif keeps them apart");

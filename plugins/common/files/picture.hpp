@@ -22,7 +22,7 @@ Picture picture_of(const Dataset& dataset, std::string_view format);
 [[noreturn]] void fail_type(Type type, std::string_view format, std::string_view holds);
 
 /// Adds the plane, yx or yxc, and says what its channels mean.
-void describe_picture(Dataset& dataset, const Picture& picture, std::string_view model, bool alpha);
+void describe_picture(Dataset& dataset, const Picture& picture, meta::ColorModel model, bool alpha);
 
 /// For a library that decodes a picture whole: at the first read, `decode` fills the dense samples
 /// of `stored`. They are then served upright, by EXIF's `orientation`.

@@ -44,9 +44,10 @@ void prefer_placement(Values& own, const Values& standard, char axis, Flips flip
 }  // namespace
 
 Placement placement_of(const Values& metadata, char axis, Flips flips) {
-  Placement placement{metadata.number(concat("spacing.", axis), 0), unit_of(metadata, axis), {}};
+  Placement placement{metadata.get(meta::spacing(axis), 0), unit_of(metadata, axis), {}};
   if (!(placement.spacing > 0) || std::isinf(placement.spacing)) return {};
-  if (axis == 't' && metadata.has("origin.t")) placement.origin = metadata.number("origin.t", 0);
+  if (axis == 't' && metadata.has(meta::origin('t')))
+    placement.origin = metadata.get(meta::origin('t'), 0);
   const std::vector<double> affine = affine_of(metadata);
   if (!is_space_axis(axis) || affine.empty()) return placement;
   const int row = nearest_row(affine, axis);
@@ -62,21 +63,21 @@ void describe_spacing(Values& metadata, char axis, double spacing, std::string_v
 }
 
 void describe_origin(Values& metadata, char axis, double position) {
-  if (!std::isfinite(position) || !metadata.has(concat("spacing.", axis))) return;
-  if (axis == 't' && (position != 0 || metadata.has("origin.t")))
-    metadata.set("origin.t", position);
-  if (!is_space_axis(axis) || (position == 0 && !metadata.has("affine"))) return;
+  if (!std::isfinite(position) || !metadata.has(meta::spacing(axis))) return;
+  if (axis == 't' && (position != 0 || metadata.has(meta::origin('t'))))
+    metadata.set(meta::origin('t'), position);
+  if (!is_space_axis(axis) || (position == 0 && !metadata.has(meta::affine))) return;
   anchor_grid(metadata);
   std::vector<double> affine = affine_of(metadata);
   if (affine.empty()) return;
   affine[4 * nearest_row(affine, axis) + 3] =
       in_unit(position, unit_of(metadata, axis), world_unit(metadata));
-  metadata.set("affine", affine).erase("affine.implied").erase("affine.qform");
+  metadata.set(meta::affine, affine).erase(meta::affine_implied).erase(meta::affine_qform);
 }
 
 void describe_reversal(Values& metadata, char axis) {
   anchor_grid(metadata);
-  move_grid(metadata.erase("affine.implied"), GridMap().along(axis, -1, 0));
+  move_grid(metadata.erase(meta::affine_implied), GridMap().along(axis, -1, 0));
 }
 
 Values with_axes_by_place(const Dataset& dataset, std::string_view axes) {
@@ -95,7 +96,7 @@ Values with_axes_by_place(const Dataset& dataset, std::string_view axes) {
 void warn_of_lost_directions(const File& file, const Values& metadata, std::string_view axes,
                              Flips flips) {
   const std::vector<double> affine = affine_of(metadata);
-  if (affine.empty() || metadata.flag("affine.implied")) return;
+  if (affine.empty() || metadata.get(meta::affine_implied, false)) return;
   for (const char axis : axes) {
     if (!is_space_axis(axis) || is_expressible(cosine(affine, axis, axis - 'x'), flips)) continue;
     file.host().warn(

@@ -2,11 +2,10 @@
 // field for.
 #pragma once
 
+#include <sigloom/files.hpp>
 #include <string>
 #include <string_view>
 #include <vector>
-
-#include "common/files/io.hpp"
 
 namespace sigloom::files {
 

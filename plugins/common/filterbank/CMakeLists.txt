@@ -1,2 +1,2 @@
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
-sigloom_library(common_filterbank ${sources} LIBRARIES sigloom_highway)
+sigloom_library(common_filterbank ${sources} LIBRARIES common_algebra sigloom_highway)

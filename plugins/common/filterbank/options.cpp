@@ -1,20 +1,17 @@
 #include "common/filterbank/options.hpp"
 
+#include <sigloom/axes.hpp>
+
 namespace sigloom::filterbank {
 
-std::string chosen_axes(const Values& parameters, const Box& box) {
-  std::string axes = inner_axes(box);
-  if (axes.empty()) fail("a single value cannot be transformed");
-  if (parameters.has("axes")) {
-    const std::string& given = parameters.text("axes");
-    std::erase_if(axes, [&](char axis) { return given.find(axis) == std::string::npos; });
-    if (axes.size() != given.size() || axes.empty() || axes.size() > 3) {
-      refuse("axes", "'axes' must name one to three of '", inner_axes(box), "', each once");
-    }
-  } else if (axes.size() > 1) {
-    std::erase(axes, 't');
-    axes.erase(0, axes.size() - std::min<size_t>(axes.size(), 3));
-  }
+std::string split_axes(const Values& parameters, const Box& box) {
+  std::string usual = inner_axes(box);
+  if (usual.empty()) fail("a single value cannot be transformed");
+  if (usual.size() > 1) std::erase(usual, 't');
+  usual.erase(0, usual.size() - std::min<size_t>(usual.size(), 3));
+  std::string axes =
+      in_order(chosen_axes(parameters, "axes", inner_axes(box), usual), inner_axes(box));
+  if (axes.size() > 3) refuse("axes", "'axes' must name one to three of ", inner_axes(box));
   for (const char axis : axes) {
     if (box.size(axis) != open_length) continue;
     refuse("axes", "the length along ", axis, " is not known in a pipe; read from a file");
@@ -39,7 +36,7 @@ int allowed_levels(const Plan& plan, Index levels, const Box& box, std::string_v
 void set_units_aside(Plane& plane, const std::string& family) {
   plane.metadata.set(family + ".source_type", name_of(plane.source_type));
   plane.metadata.set(family + ".source_bits", plane.source_bits);
-  if (const Value* range = plane.metadata.find("range")) {
+  if (const Value* range = plane.metadata.find(meta::range)) {
     plane.metadata.set(family + ".range", *range);
   }
   plane.forget_units();
@@ -50,7 +47,7 @@ void restore_units(Plane& plane, const std::string& family) {
   plane.source_bits = static_cast<int>(std::clamp<Index>(
       plane.metadata.integer(family + ".source_bits", 0), 0, 8 * size_of(plane.source_type)));
   if (const Value* range = plane.metadata.find(family + ".range")) {
-    plane.metadata.set("range", *range);
+    plane.metadata.set(meta::range, *range);
   }
   plane.metadata.erase(family);
 }

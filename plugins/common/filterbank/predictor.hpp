@@ -5,14 +5,14 @@
 #include <string_view>
 #include <vector>
 
-#include "common/polynomial/roots.hpp"
+#include "common/algebra/dense.hpp"
 
 namespace sigloom::filterbank {
 
 /// Coefficients by rising power. As a filter, one of odd length is centred on its middle term.
 using Polynomial = std::vector<long double>;
-using polynomial::Root;
-using polynomial::roots;
+using algebra::Root;
+using algebra::roots;
 
 Polynomial multiply(const Polynomial& first, const Polynomial& second);
 Polynomial power(const Polynomial& base, int exponent);

@@ -27,7 +27,9 @@ std::optional<std::uint32_t> channel_color(const Values& metadata, Index channel
   return packed;
 }
 
-void mark_separate(Values& metadata) { metadata.erase("color.model").set("color.separate", 1); }
+void mark_separate(Values& metadata) {
+  metadata.erase(meta::color_model).set(meta::color_separate, true);
+}
 
 void copy_channels(const Values& from, const Source& source, Values& to, Index first, Index count) {
   for (Index i = 0; i < count && first + i < most_described_channels; ++i) {
@@ -36,11 +38,11 @@ void copy_channels(const Values& from, const Source& source, Values& to, Index f
       if (key.starts_with(prefix)) to.set(channel_key(first + i, key.substr(prefix.size())), value);
     }
   }
-  if (from.flag("color.separate")) mark_separate(to);
+  if (from.get(meta::color_separate, false)) mark_separate(to);
 }
 
 std::vector<double> display_windows(const Plane& plane) {
-  const Value* const windows = plane.metadata.find("range.display");
+  const Value* const windows = plane.metadata.find(meta::range_display);
   const bool fits =
       windows != nullptr && std::ssize(windows->numbers) == 2 * plane.box.size('c') &&
       std::ranges::all_of(windows->numbers, [](double v) { return std::isfinite(v); });
@@ -48,10 +50,10 @@ std::vector<double> display_windows(const Plane& plane) {
 }
 
 std::vector<std::string> slice_labels(const Values& metadata, const Box& box) {
-  const Value* const shape = metadata.find("slice.shape");
+  const Value* const shape = metadata.find(meta::slice_shape);
   if (shape == nullptr || shape->numbers != label_shape(box)) return {};
   std::vector<std::string> labels(1);
-  for (const char letter : metadata.text("slice.labels", "")) {
+  for (const char letter : metadata.get(meta::slice_labels, "")) {
     if (letter == label_end) {
       labels.emplace_back();
     } else {
@@ -69,15 +71,15 @@ void set_slice_labels(Values& metadata, const Box& box, const std::vector<std::s
     std::erase(label, label_end);
     text += label + label_end;
   }
-  metadata.erase("slice");
+  metadata.erase(meta::all_slice);
   if (text.size() == labels.size()) return;
-  metadata.set("slice.labels", text).set("slice.shape", label_shape(box));
+  metadata.set(meta::slice_labels, text).set(meta::slice_shape, label_shape(box));
 }
 
 void pick_slice_labels(Values& metadata, char axis, Index count, const Source& source) {
-  const Value* const shape = metadata.find("slice.shape");
+  const Value* const shape = metadata.find(meta::slice_shape);
   if (shape == nullptr || shape->numbers.size() != 3) return;
-  const Box before("tzc", metadata.integers("slice.shape"));
+  const Box before("tzc", metadata.integers(meta::slice_shape));
   if (!before.has(axis)) return;
   const Box after = Box(before).resize(axis, count);
   const std::vector<std::string> labels = slice_labels(metadata, before);

@@ -8,7 +8,7 @@ namespace sigloom::grid {
 /// NIfTI's intents 1002 and 1003 count where nothing else is said.
 inline bool holds_labels(const Values& metadata) {
   const double intent = metadata.number("nifti.intent_code", 0);
-  return metadata.number("labels", intent == 1002 || intent == 1003) != 0;
+  return metadata.get(meta::labels, intent == 1002 || intent == 1003);
 }
 
 /// For an op that takes its input for measurements.

@@ -2,9 +2,8 @@
 
 #include <algorithm>
 #include <optional>
+#include <sigloom/text.hpp>
 #include <tuple>
-
-#include "common/files/text.hpp"
 
 namespace sigloom::logic {
 namespace {

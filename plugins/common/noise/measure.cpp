@@ -142,7 +142,7 @@ std::vector<Measurement> measure(const Plan& plan, size_t plane, const Scope& sc
   const Plane& source = plan.input().planes[plane];
   Box box = source.box;
   for (const char axis : scope.part.names()) {
-    const auto scale = std::lround(source.metadata.number(concat("subsampling.", axis), 1));
+    const auto scale = std::lround(source.metadata.get(meta::subsampling(axis), 1));
     box.set(axis, scope.part.begin(axis) / scale,
             std::max<Index>(scope.part.size(axis) / scale, 1));
   }

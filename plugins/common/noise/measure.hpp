@@ -15,6 +15,11 @@ std::vector<Box> sample_regions(const Plan& plan, size_t port, Box box);
 /// Whether the plane is a colour difference of a clip.
 inline bool is_chroma(const Plane& plane) { return plane.name == "Cb" || plane.name == "Cr"; }
 
+/// An estimate below this is rounding error, and is shown as 0. Floating point may have any scale.
+inline double negligible_sigma(const Dataset& data) {
+  return is_integer(data.planes.at(0).source_type) ? 1e-6 : 0;
+}
+
 struct Measurement {
   Model model;  // Gaussian
   /// The noise at several brightnesses, taken to be white, for a law to be fitted to. There are

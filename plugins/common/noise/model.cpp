@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <sigloom/noise.hpp>
 
 #include "common/noise/measure.hpp"
-#include "common/noise/sigma.hpp"
 
 namespace sigloom::noise {
 namespace {
@@ -84,6 +84,7 @@ Model fitted(const Values& parameters, Kind kind, const Levels& levels, double r
 }
 
 Kind kind_of(const Values& parameters, std::string_view name) {
+  if (name.empty()) return Kind::gaussian;
   if (parameters.is(name, "poisson")) return Kind::poisson;
   if (parameters.is(name, "speckle")) return Kind::speckle;
   return parameters.is(name, "rician") ? Kind::rician : Kind::gaussian;
@@ -221,7 +222,7 @@ void report_models(const Plan& plan, std::string_view name, const Models& models
     for (const std::vector<Model>& plane : models) {
       for (const Model& model : plane) values.push_back(value_of(model));
     }
-    plan.host().report(key, values);
+    plan.host().report(key, values, "", negligible_sigma(plan.input()));
   };
   if (kind == Kind::speckle) {
     report("looks",

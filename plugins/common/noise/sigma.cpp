@@ -1,6 +1,5 @@
-#include "common/noise/sigma.hpp"
-
 #include <cmath>
+#include <sigloom/noise.hpp>
 
 #include "common/noise/measure.hpp"
 
@@ -36,7 +35,7 @@ std::vector<std::vector<double>> resolve_sigmas(const Plan& plan, Whitening whit
       all.push_back(sigmas[plane].emplace_back(model.sigma * std::sqrt(factor)));
     }
   }
-  plan.host().report("sigma", all);
+  plan.host().report("sigma", all, "", negligible_sigma(plan.input()));
   return sigmas;
 }
 

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <numeric>
 
+#include "common/algebra/dense.hpp"
 #include "common/grid/grid.hpp"
 
 namespace sigloom::resample {
@@ -11,14 +12,14 @@ namespace {
 bool is_spatial(char axis) { return axis >= 'x' && axis <= 'z'; }
 
 void stretch_time(Values& metadata, Index old_length, Index length) {
-  metadata.erase("time.stamps");
-  if (!metadata.has("time.rate") || metadata.numbers("time.rate").size() != 2) return;
-  const std::vector<Index> rate = metadata.integers("time.rate");
+  metadata.erase(meta::time_stamps);
+  if (!metadata.get(meta::time_rate)) return;
+  const std::vector<Index> rate = metadata.integers(meta::time_rate);
   const Index common = std::gcd(old_length, length);
   const Index numerator = rate[0] * (length / common);
   const Index denominator = rate[1] * (old_length / common);
   const Index factor = std::max<Index>(std::gcd(numerator, denominator), 1);
-  metadata.set("time.rate", std::vector<Index>{numerator / factor, denominator / factor});
+  metadata.set(meta::time_rate, meta::Ratio(numerator / factor, denominator / factor));
 }
 
 /// The part of [0, count) in which start + slope k is inside, as its first index and its end.
@@ -34,32 +35,13 @@ std::pair<Index, Index> inside_span(double start, double slope, Index length, In
 
 }  // namespace
 
-std::optional<Matrix> inverse(Matrix matrix) {
-  Matrix result = identity_matrix;
-  for (size_t column = 0; column < max_axes; ++column) {
-    size_t pivot = column;
-    double largest = 0;
-    for (size_t row = 0; row < max_axes; ++row) {
-      largest = std::max(largest, std::abs(matrix[row][column]));
-      if (row > column && std::abs(matrix[row][column]) > std::abs(matrix[pivot][column])) {
-        pivot = row;
-      }
-    }
-    if (!(std::abs(matrix[pivot][column]) > 1e-12 * std::max(largest, 1.0))) return std::nullopt;
-    std::swap(matrix[pivot], matrix[column]);
-    std::swap(result[pivot], result[column]);
-    for (size_t row = 0; row < max_axes; ++row) {
-      if (row == column) continue;
-      const double factor = matrix[row][column] / matrix[column][column];
-      for (size_t k = 0; k < max_axes; ++k) {
-        matrix[row][k] -= factor * matrix[column][k];
-        result[row][k] -= factor * result[column][k];
-      }
-    }
-  }
-  for (size_t row = 0; row < max_axes; ++row) {
-    for (double& entry : result[row]) entry /= matrix[row][row];
-  }
+std::optional<Matrix> inverse(const Matrix& matrix) {
+  std::vector<double> entries;
+  for (const Vector& row : matrix) entries.insert(entries.end(), row.begin(), row.end());
+  const std::optional<std::vector<double>> inverted = algebra::inverse(entries, max_axes);
+  if (!inverted) return std::nullopt;
+  Matrix result;
+  for (size_t i = 0; i < entries.size(); ++i) result[i / max_axes][i % max_axes] = (*inverted)[i];
   return result;
 }
 
@@ -147,7 +129,7 @@ void Mapping::update(Values& metadata) const {
     for (size_t k = 0; k < rank(); ++k) {
       if (matrix[row][k] == 0 || is_spatial(axes[row]) == is_spatial(axes[k])) continue;
       // Space turned into time has no spacing. The frames are still shown at their rate.
-      metadata.erase("spacing.t");
+      metadata.erase(meta::spacing('t'));
       for (const char axis : axes) {
         if (is_spatial(axis)) forget_grid(metadata, {&axis, 1});
       }
@@ -156,14 +138,15 @@ void Mapping::update(Values& metadata) const {
   GridMap map;
   for (size_t row = 0; row < rank(); ++row) {
     // Sound has its time along x.
-    const bool is_time = axes[row] == 't' || metadata.is(concat("unit.", axes[row]), "s");
+    const bool is_time = axes[row] == 't' || metadata.is(meta::unit(axes[row]), "s");
     if (is_time && size[row] != source_size[row])
       stretch_time(metadata, source_size[row], size[row]);
     const bool still = matrix[row] == identity_matrix[row] && offset[row] == 0;
-    if (!still && (axes[row] == 't' || axes[row] == 'z')) metadata.erase("slice");
-    if (axes[row] == 't' && metadata.has("spacing.t")) {
+    if (!still && (axes[row] == 't' || axes[row] == 'z')) metadata.erase(meta::all_slice);
+    if (axes[row] == 't' && metadata.has(meta::spacing('t'))) {
       grid::move_start(metadata, offset[row]);
-      metadata.set("spacing.t", metadata.number("spacing.t") * std::abs(matrix[row][row]));
+      metadata.set(meta::spacing('t'),
+                   metadata.number(meta::spacing('t')) * std::abs(matrix[row][row]));
     }
     if (!is_spatial(axes[row])) continue;
     auto& entries = map.rows[axes[row] - 'x'];

@@ -18,7 +18,7 @@ using Sizes = std::array<Index, max_axes>;
 inline constexpr Matrix identity_matrix{{{1, 0, 0, 0}, {0, 1, 0, 0}, {0, 0, 1, 0}, {0, 0, 0, 1}}};
 
 /// Nothing if the matrix is singular.
-std::optional<Matrix> inverse(Matrix matrix);
+std::optional<Matrix> inverse(const Matrix& matrix);
 
 /// The middle of a grid.
 Vector middle(const Sizes& sizes);

@@ -2,6 +2,7 @@
 
 #include <cmath>
 #include <numbers>
+#include <sigloom/axes.hpp>
 #include <sigloom/geometry.hpp>
 #include <sigloom/units.hpp>
 
@@ -21,7 +22,7 @@ std::pair<double, double> cosine_and_sine(double degrees) {
 
 /// The distance between columns over that between rows.
 double aspect_of(const Values& metadata, const std::string& axes) {
-  double aspect = axes == "yx" ? metadata.number("pixel_aspect", 1) : 1;
+  double aspect = axes == "yx" ? metadata.get(meta::pixel_aspect, 1) : 1;
   const std::string unit = unit_of(metadata, axes[1]);
   const double row = spacing_in(metadata, axes[0], unit);
   const double column = spacing_in(metadata, axes[1], unit);
@@ -30,7 +31,7 @@ double aspect_of(const Values& metadata, const std::string& axes) {
 }
 
 double file_spacing(const Plan& plan, char axis) {
-  const double spacing = plan.input().metadata.number(concat("spacing.", axis), 0);
+  const double spacing = plan.input().metadata.get(meta::spacing(axis), 0);
   if (!(spacing > 0)) {
     refuse("spacing", "the data does not say its spacing along ", axis,
            ", so 'spacing' has nothing to go by");
@@ -41,7 +42,7 @@ double file_spacing(const Plan& plan, char axis) {
 /// The value of a chroma plane that has no colour.
 double neutral_chroma(const Plane& plane) {
   auto [lowest, highest] = plane.source_range();
-  if (const Value* range = plane.metadata.find("range"); range && range->numbers.size() == 2) {
+  if (const Value* range = plane.metadata.find(meta::range); range && range->numbers.size() == 2) {
     lowest = range->numbers[0];
     highest = range->numbers[1];
   }
@@ -51,8 +52,8 @@ double neutral_chroma(const Plane& plane) {
 void warn_of_mixed_fields(const Plan& plan, const Mapping& mapping) {
   const Values& metadata = plan.input().metadata;
   const size_t y = mapping.axes.find('y');
-  if (y == std::string::npos ||
-      !(metadata.is("video.field_order", "top") || metadata.is("video.field_order", "bottom")))
+  if (y == std::string::npos || !(metadata.is(meta::field_order, meta::FieldOrder::top) ||
+                                  metadata.is(meta::field_order, meta::FieldOrder::bottom)))
     return;
   if (mapping.matrix[y] == identity_matrix[y] && std::fmod(mapping.offset[y], 2) == 0) return;
   plan.host().warn(
@@ -62,7 +63,7 @@ void warn_of_mixed_fields(const Plan& plan, const Mapping& mapping) {
 
 /// The spline ops choose their own kernel for labels.
 void warn_of_interpolated_labels(const Plan& plan, const Mapping& mapping) {
-  if (!grid::holds_labels(plan.input().metadata) || plan.has("kernel")) return;
+  if (!grid::holds_labels(plan.input().metadata) || plan.declares("kernel")) return;
   if (mapping.hits_samples() && !plan.has_input(1)) return;
   plan.host().warn(
       "the data holds labels, and interpolating them makes labels that were not there; use a "
@@ -98,7 +99,7 @@ Vector resize_factors(const Plan& plan, std::string_view key, const Mapping& map
     given.fill(plan.number(key));
   } else {
     check_axis_order(plan, "axes", mapping.axes);
-    given = per_axis(plan, key, mapping.rank());
+    given = vector_of(plan, key, mapping.rank());
   }
   for (size_t i = 0; i < mapping.rank(); ++i) {
     if (key == "size") given[i] /= static_cast<double>(mapping.source_size[i]);
@@ -117,7 +118,8 @@ Parameters join(std::initializer_list<Parameters> groups) {
 
 Fill fill_of(const Plan& plan, size_t plane) {
   if (plan.is("fill", "nan")) return {{std::nan("")}};
-  if (!plan.has("fill") && !plan.is("border", "constant")) return {};
+  const bool constant = plan.declares("border", "constant") && plan.is("border", "constant");
+  if (!plan.has("fill") && !constant) return {};
   const std::vector<double> values = plan.has("fill") ? plan.numbers("fill") : std::vector{0.0};
   const std::vector<Plane>& planes = plan.input().planes;
   if (values.size() == 1) {
@@ -129,40 +131,35 @@ Fill fill_of(const Plan& plan, size_t plane) {
   refuse("fill", "'fill' has ", values.size(), " values; give one, or one for each channel");
 }
 
-std::string chosen_axes(const Values& parameters, std::string_view name, const Box& box) {
-  std::string axes = inner_axes(box);
-  const std::string wanted = parameters.text(name, "zyx");
-  if (parameters.has(name)) {
-    for (const char axis : wanted) {
-      if (axes.find(axis) != std::string::npos) continue;
-      refuse(name, "'", name, "' names ", axis, ", but the axes to choose from are ", axes);
-    }
-  }
-  std::erase_if(axes, [&](char axis) { return wanted.find(axis) == std::string::npos; });
-  return axes.empty() ? inner_axes(box, 1) : axes;
+std::string moved_axes(const Values& parameters, std::string_view name, const Box& box,
+                       size_t count) {
+  const std::string all = inner_axes(box);
+  std::string usual = count > 0 ? inner_axes(box, count) : in_order("zyx", all);
+  if (usual.empty()) usual = inner_axes(box, 1);
+  // Released pipelines may repeat a letter, or give none for the innermost axis.
+  std::string given = parameters.text(name, usual);
+  std::ranges::sort(given);
+  given.erase(std::ranges::unique(given).begin(), given.end());
+  if (given.empty()) return inner_axes(box, 1);
+  return in_order(chosen_axes({}, name, all, given), all);
 }
 
 void check_axis_order(const Values& parameters, std::string_view name, const std::string& axes) {
-  if (!parameters.has(name) || parameters.is(name, axes)) return;
+  if (named_axes(parameters, name, axes) == axes) return;
   refuse(name, "lists run in the order of the data, outermost first; write ", name, "=", axes,
          ", and the values in that order");
 }
 
-Vector per_axis(const Values& parameters, std::string_view name, size_t count) {
-  const std::vector<double>& values = parameters.numbers(name);
-  if (values.size() != count) {
-    refuse(name, "'", name, "' needs ", count, " values, one for each axis, but has ",
-           values.size());
-  }
+Vector vector_of(const Values& parameters, std::string_view name, size_t count) {
   Vector result{};
-  std::ranges::copy(values, result.begin());
+  std::ranges::copy(per_axis(parameters, name, count, Shorter::refused), result.begin());
   return result;
 }
 
 Parameters rotation_parameters() {
   return {number("angle", "Counter-clockwise, as displayed").unit("degrees").required(),
           canvas_parameter,
-          text("plane", "The two axes that turn, such as zx; the innermost two if not given"),
+          axis_list("plane", "The two axes that turn, such as zx; the innermost two if not given"),
           number("center", "The point that stays, as [y, x]; the middle if not given")
               .list()
               .range(-farthest, farthest)};
@@ -170,7 +167,7 @@ Parameters rotation_parameters() {
 
 Mapping rotation_of(const Plan& plan, double scale) {
   const Box& box = plan.input().planes.at(0).box;
-  const std::string axes = plan.has("plane") ? chosen_axes(plan, "plane", box) : inner_axes(box, 2);
+  const std::string axes = moved_axes(plan, "plane", box, 2);
   if (axes.size() != 2) {
     refuse("plane", "a rotation needs a 'plane' of two axes; the data is ", box.describe());
   }
@@ -181,7 +178,7 @@ Mapping rotation_of(const Plan& plan, double scale) {
   mapping.matrix[0] = {cosine / scale, sine * aspect / scale};
   mapping.matrix[1] = {-sine / aspect / scale, cosine / scale};
   if (plan.has("center")) check_axis_order(plan, "plane", axes);
-  const Vector center = plan.has("center") ? per_axis(plan, "center", 2) : middle(mapping.size);
+  const Vector center = plan.has("center") ? vector_of(plan, "center", 2) : middle(mapping.size);
   mapping.pin(center, center);
   if (plan.is("canvas", "fit")) mapping.fit_canvas();
   return mapping;
@@ -196,7 +193,7 @@ Parameters resize_parameters() {
               .list()
               .words("auto")
               .above(0),
-          text("axes", "The axes to resize; if not given, a single value covers z, y and x")};
+          axis_list("axes", "The axes to resize; if not given, a single value covers z, y and x")};
 }
 
 void check_resize(const Values& parameters) {
@@ -212,7 +209,7 @@ Mapping resize_of(const Plan& plan, bool exact_scale) {
   const Box& box = plan.input().planes.at(0).box;
   const std::string_view key = plan.has("scale") ? "scale" : plan.has("size") ? "size" : "spacing";
   const bool listed = !plan.has("axes") && !plan.is_text(key) && plan.numbers(key).size() > 1;
-  Mapping mapping(box, listed ? covered_axes(plan, key, box) : chosen_axes(plan, "axes", box));
+  Mapping mapping(box, listed ? covered_axes(plan, key, box) : moved_axes(plan, "axes", box));
   const Vector factors = resize_factors(plan, key, mapping);
   const double leading = *std::ranges::max_element(factors.begin(), &factors[0] + mapping.rank());
   const bool exact = key == "spacing" || (key == "scale" && exact_scale);
@@ -236,10 +233,9 @@ Mapping resize_of(const Plan& plan, bool exact_scale) {
 double unit_step_of(const Plan& plan, char axis) {
   if (!plan.is("spacing", "auto")) return plan.number("spacing");
   const Values& metadata = plan.input().metadata;
-  if (axis == 't' && !metadata.has("spacing.t") && metadata.has("time.rate")) {
-    const std::vector<double>& rate = metadata.numbers("time.rate");
-    if (rate.size() == 2 && rate[0] > 0) return rate[1] / rate[0];
-  }
+  const meta::Ratio rate = metadata.get(meta::time_rate, {});
+  if (axis == 't' && !metadata.has(meta::spacing('t')) && rate.numerator > 0)
+    return rate.denominator / rate.numerator;
   // Slopes along several axes compare only in one unit.
   return in_unit(file_spacing(plan, axis), unit_of(metadata, axis), unit_of(metadata, 'x'));
 }

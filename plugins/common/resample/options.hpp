@@ -28,15 +28,16 @@ inline constexpr Parameter canvas_parameter =
     choice("canvas", "same fit", "Keep the size, or grow to hold all of the source")
         .initial("same");
 
-/// The axes named by the text parameter `name`, in the order of the data. Without it, the axes of
-/// space, or else the innermost one.
-std::string chosen_axes(const Values& parameters, std::string_view name, const Box& box);
+/// The axes that `name` names, in the order of the data. Without it, the innermost `count`; for 0,
+/// the axes of space, or else the innermost one.
+std::string moved_axes(const Values& parameters, std::string_view name, const Box& box,
+                       size_t count = 0);
 
 /// Where a list goes with `axes`, refuses a parameter `name` that gives them in another order.
 void check_axis_order(const Values& parameters, std::string_view name, const std::string& axes);
 
 /// The per-axis list `name`, which must have one value for each of `count` axes.
-Vector per_axis(const Values& parameters, std::string_view name, size_t count);
+Vector vector_of(const Values& parameters, std::string_view name, size_t count);
 
 /// `angle`, `canvas`, `plane` and `center`. Unequal spacing and pixel aspect are allowed for, so
 /// that a circle stays a circle. `scale` magnifies.

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "common/polynomial/roots.hpp"
+#include "common/algebra/dense.hpp"
 
 namespace sigloom::resample {
 namespace {
@@ -30,7 +30,7 @@ Polynomial in_folded_variable(const std::vector<double>& half) {
 
 Recursion::Recursion(std::vector<double> half) {
   while (half.size() > 1 && std::abs(half.back()) < 1e-15) half.pop_back();
-  for (const Complex& w : polynomial::roots(in_folded_variable(half))) {
+  for (const Complex& w : algebra::roots(in_folded_variable(half))) {
     const Complex root = std::sqrt(w * w - 4.0L);
     const Complex outer = std::abs(w + root) > std::abs(w - root) ? w + root : w - root;
     const auto pole = static_cast<std::complex<double>>(2.0L / outer);

@@ -1,6 +1,7 @@
 #include "formats/csv/dialect.hpp"
 
 #include <algorithm>
+#include <sigloom/units.hpp>
 
 #include "formats/csv/numbers.hpp"
 
@@ -115,6 +116,39 @@ bool lacks_values(const Records& records, Index index, const std::vector<bool>& 
          (index > 0 || is_missing(records.cell(index, 0).text));
 }
 
+/// Whether a cell reads as a unit of measurement, such as mV, m/s^2, [Hz] or a dash for none.
+bool is_unit(std::string_view text) {
+  if (text.size() > 1 && (text.starts_with('(') || text.starts_with('['))) return true;
+  static const std::vector<std::string> whole = split(
+      "- % a.u. au AU arb dB dBm deg degC degF rpm ppm px counts count bpm psi mmHg Volt Volts "
+      "volt "
+      "volts \u00B0 \u00B0C \u00B0F \u2014 \u2013",
+      ' ');
+  static const std::vector<std::string> prefixes = split("p n u \u00B5 \u03BC m c h k M G", ' ');
+  static const std::vector<std::string> bases =
+      split("s m g A K C V W J N Nm Pa Hz T F S L l mol rad bar eV Ohm ohm \u03A9", ' ');
+  const auto is_factor = [](std::string factor) {
+    factor.erase(std::min(factor.find_first_of("^23"), factor.size()));
+    return unit_size(factor) > 0 || std::ranges::count(bases, factor) > 0 ||
+           std::ranges::any_of(prefixes, [&](const std::string& prefix) {
+             return factor.starts_with(prefix) &&
+                    std::ranges::count(bases, factor.substr(prefix.size())) > 0;
+           });
+  };
+  return text.empty() || std::ranges::count(whole, text) > 0 ||
+         std::ranges::all_of(split(text, '/'), is_factor);
+}
+
+/// Whether the row at `index` gives a unit for each name in the row above it.
+bool holds_units(const Records& records, Index index, size_t width,
+                 const std::vector<bool>& numeric) {
+  if (index < 1 || index + 1 >= records.count() || records.filled(index - 1) < width) return false;
+  const std::span<const Cell> row = records.row(index);
+  return !has_number(records.row(index - 1)) &&
+         std::ranges::all_of(row, [](const Cell& cell) { return is_unit(cell.text); }) &&
+         !lacks_values(records, index, numeric);
+}
+
 }  // namespace
 
 char find_separator(std::string_view text, char decimal, std::vector<std::string>& warnings) {
@@ -157,6 +191,7 @@ Layout find_layout(const Records& records, std::optional<bool> has_header) {
   Index first = 0;
   while (!has_header && first < records.count() && !is_data(records, first, layout.numeric))
     ++first;
+  if (has_header && holds_units(records, 1, 1, layout.numeric)) return {0, 2, layout.numeric, 1};
   if (has_header || first == records.count()) return {0, 1, layout.numeric};
   while (first > 0 && lacks_values(records, first - 1, layout.numeric)) --first;
   // A row with numbers directly under a row of names is damaged data, and not the header.
@@ -165,6 +200,8 @@ Layout find_layout(const Records& records, std::optional<bool> has_header) {
     return records.filled(row) >= width && !has_number(records.row(row));
   };
   if (first > 1 && has_number(records.row(first - 1)) && names_all(first - 2)) --first;
+  if (holds_units(records, first - 1, width, layout.numeric))
+    return {first - 2, first, layout.numeric, first - 1};
   layout.first_row = first;
   if (first > 0 && (records.filled(first - 1) > 1 || width == 1)) layout.header = first - 1;
   return layout;

@@ -19,6 +19,8 @@ struct Layout {
   Index first_row = 0;
   /// For each column, whether most of its cells are numbers.
   std::vector<bool> numeric;
+  /// A row between the header and the data that gives the columns' units.
+  std::optional<Index> units{};
 };
 Layout find_layout(const Records& records, std::optional<bool> has_header);
 

@@ -1,9 +1,8 @@
 #include "formats/csv/numbers.hpp"
 
 #include <algorithm>
+#include <sigloom/text.hpp>
 #include <string>
-
-#include "common/files/text.hpp"
 
 namespace sigloom::csv {
 namespace {

@@ -1,5 +1,6 @@
+#include <sigloom/files.hpp>
+
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 #include "formats/csv/format.hpp"
 #include "formats/csv/records.hpp"
 #include "formats/csv/table.hpp"
@@ -48,8 +49,10 @@ class CsvReader final : public Reader {
       return;
     }
     dataset.kind = "table";
-    for (const Column& column : columns)
+    for (const Column& column : columns) {
       dataset.planes.push_back(Plane::stored(column.name, Box("x", {table_.rows}), column.type));
+      if (!column.unit.empty()) dataset.planes.back().metadata.set(meta::range_unit, column.unit);
+    }
   }
 
   Index read(const Slab& slab) override {

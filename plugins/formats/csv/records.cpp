@@ -4,8 +4,8 @@
 
 #include <algorithm>
 #include <map>
+#include <sigloom/text.hpp>
 
-#include "common/files/text.hpp"
 #include "formats/csv/numbers.hpp"
 
 namespace sigloom::csv {

@@ -2,9 +2,9 @@
 
 #include <cmath>
 #include <set>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 #include "formats/csv/dialect.hpp"
 #include "formats/csv/numbers.hpp"
 
@@ -23,6 +23,13 @@ void blank_lines(std::string& text, Index count) {
 std::string text_of(const Cell& cell) {
   std::string text = cell.content();
   return text.starts_with('\'') && is_formula(text) ? text.substr(1) : text;
+}
+
+/// Without brackets; empty for a dash.
+std::string unit_in(const std::string& text) {
+  const bool enclosed = text.size() > 1 && (text.starts_with('(') || text.starts_with('['));
+  const std::string unit = enclosed ? text.substr(1, text.size() - 2) : text;
+  return unit == "-" ? "" : unit;
 }
 
 std::string shown(std::string_view text) {
@@ -45,6 +52,10 @@ class Parser {
     if (const Index titles = layout_.header.value_or(layout_.first_row); titles > 0) {
       table_.warnings.push_back(concat("passed over the title above line ", records_.line(titles)));
     }
+    if (layout_.units) {
+      table_.warnings.push_back(concat("line ", records_.line(*layout_.units),
+                                       " was taken for units; if it is the header, use `skip`"));
+    }
     const std::vector<std::string> names = column_names(width());
     if (!options_.header && table_.has_header && std::ranges::any_of(names, is_number)) {
       table_.warnings.push_back(
@@ -63,6 +74,7 @@ class Parser {
       } else {
         parse_texts(column, index);
       }
+      if (layout_.units) column.unit = unit_in(records_.cell(*layout_.units, index).content());
     }
     if (missing_ > 0) {
       table_.warnings.push_back(

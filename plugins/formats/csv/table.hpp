@@ -25,6 +25,7 @@ struct Column {
   std::vector<double> numbers{};
   std::vector<Index> integers{};
   std::vector<std::string> texts{};
+  std::string unit{};
 };
 
 struct Table {

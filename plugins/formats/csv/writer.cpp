@@ -1,6 +1,7 @@
+#include <sigloom/files.hpp>
+#include <sigloom/text.hpp>
+
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
-#include "common/files/text.hpp"
 #include "formats/csv/format.hpp"
 #include "formats/csv/numbers.hpp"
 #include "formats/csv/records.hpp"

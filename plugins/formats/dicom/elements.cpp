@@ -2,9 +2,9 @@
 
 #include <cmath>
 #include <cstring>
+#include <sigloom/text.hpp>
 
 #include "common/files/deflate.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::dicom {
 namespace {

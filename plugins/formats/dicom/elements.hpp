@@ -4,11 +4,10 @@
 // promises, and its assertions end the process on a damaged one.
 #pragma once
 
+#include <sigloom/files.hpp>
 #include <sigloom/values.hpp>
 #include <string>
 #include <vector>
-
-#include "common/files/io.hpp"
 
 namespace sigloom::dicom {
 

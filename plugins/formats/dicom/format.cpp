@@ -70,13 +70,14 @@ void describe_values(const File& file, const Frame& first, Dataset& dataset) {
   const std::string modality = first.text("modality");
   if (std::ranges::count(split("CR CT DX MG MR NM OT PT RF RTDOSE SEG US XA", ' '), modality) > 0)
     dataset.metadata.set("dicom.modality", modality);
-  if (modality == "SEG") dataset.metadata.set("labels", 1);
+  if (modality == "SEG") dataset.metadata.set(meta::labels, true);
   if (modality == "CT" && first.find("intercept") != nullptr)
-    plane.metadata.set("range.unit", "HU");
-  dataset.metadata.set("color.model", plane.box.has('c') ? "rgb" : "gray");
+    plane.metadata.set(meta::range_unit, "HU");
+  dataset.metadata.set(meta::color_model,
+                       plane.box.has('c') ? meta::ColorModel::rgb : meta::ColorModel::gray);
   const double center = first.number("window_center", 0);
   if (const double width = first.number("window_width", 0); width > 0 && !plane.box.has('c'))
-    plane.metadata.set("range.display", std::vector{center - width / 2, center + width / 2});
+    plane.metadata.set(meta::range_display, std::vector{center - width / 2, center + width / 2});
   if (first.file->layout.photometric == "MONOCHROME1")
     file.host().warn("the values are as stored, though the file wants the lowest shown as white");
   if (first.find("modality_table") != nullptr)

@@ -1,8 +1,7 @@
 #include "formats/dicom/frames.hpp"
 
 #include <cstring>
-
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::dicom {
 namespace {

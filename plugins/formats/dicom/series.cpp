@@ -1,9 +1,9 @@
 #include "formats/dicom/series.hpp"
 
 #include <filesystem>
+#include <sigloom/text.hpp>
 
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::dicom {
 namespace {
@@ -142,7 +142,7 @@ void describe_affine(const Frame& first, const Vector& step, Values& metadata) {
     affine[8 + i] = columns[i].z;
   }
   constexpr int scanner_space = 1;
-  metadata.set("affine", affine).set("nifti.sform_code", scanner_space);
+  metadata.set(meta::affine, affine).set("nifti.sform_code", scanner_space);
   // A qform cannot shear.
   if (step.cross(first.normal()).length() < 1e-3 * step.length())
     metadata.set("nifti.qform_code", scanner_space);

@@ -1,9 +1,9 @@
 #include "formats/hdf5/attributes.hpp"
 
 #include <charconv>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::hdf5 {
 namespace {

@@ -1,8 +1,9 @@
 #include "formats/hdf5/conventions.hpp"
 
+#include <sigloom/text.hpp>
+
 #include "common/files/arrays.hpp"
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "formats/hdf5/attributes.hpp"
 
 namespace sigloom::hdf5 {
@@ -245,8 +246,8 @@ void write_conventions(hid_t array, const Dataset& dataset, size_t index) {
   std::vector<std::string> labels;
   for (const char axis : plane.box.names()) labels.emplace_back(1, axis);
   write_texts(array, "DIMENSION_LABELS", labels);
-  if (plane.metadata.is_text("range.unit"))
-    write_attribute(array, "units", "text", plane.metadata.text("range.unit"));
+  if (plane.metadata.is_text(meta::range_unit))
+    write_attribute(array, "units", "text", plane.metadata.text(meta::range_unit));
   if (index > 0) return;
   if (metadata.flag("hdf5.axistags"))
     write_attribute(array, "axistags", "text", spell_axistags(plane.box, metadata));

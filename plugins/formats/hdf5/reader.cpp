@@ -143,7 +143,7 @@ class Hdf5Reader final : public Reader {
     if (usual && !axes.empty() && (foreign || axes != before)) {
       rename_axes(metadata, before, axes);
       std::ranges::copy(axes, plane.box.axes);
-      if (plane.box.has('c') && !metadata.has("color.model")) grid::mark_separate(metadata);
+      if (plane.box.has('c') && !metadata.has(meta::color_model)) grid::mark_separate(metadata);
     }
     const Values geometry = stated_geometry(file_, path, plane.box);
     if (foreign) {
@@ -152,7 +152,7 @@ class Hdf5Reader final : public Reader {
       files::prefer_standard(metadata, geometry, inner_axes(plane.box));
     }
     if (const auto units = attribute(array, "units"); units && units->is_text) {
-      plane.metadata.set("range.unit", *units);
+      plane.metadata.set(meta::range_unit, units->text);
       if (foreign) metadata.set("hdf5.units", *units);
     }
     if (H5Aexists(array, "axistags") > 0) metadata.set("hdf5.axistags", 1);

@@ -39,7 +39,7 @@ void describe_photograph(const Handle& image, Values& metadata) {
   std::string profile(heif_image_handle_get_raw_color_profile_size(image.get()), '\0');
   if (!profile.empty()) {
     check(heif_image_handle_get_raw_color_profile(image.get(), profile.data()));
-    metadata.set("color.icc", profile);
+    metadata.set(meta::color_icc, profile);
   }
   // The block starts with four bytes that say how far after them TIFF's header lies.
   const std::string exif = metadata_block(image, "Exif");
@@ -88,7 +88,7 @@ std::unique_ptr<Reader> open(const File& file, Dataset& dataset) {
   if (std::min(picture.height, picture.width) < 1 ||
       std::max(picture.height, picture.width) > 1 << 20)
     fail("the header is damaged: it gives no possible size");
-  files::describe_picture(dataset, picture, "rgb", alpha);
+  files::describe_picture(dataset, picture, meta::ColorModel::rgb, alpha);
   if (bits > 8 && bits < 16) dataset.planes[0].source_bits = bits;
   describe_photograph(image, dataset.metadata);
   file.host().reserve(2 * picture.height * picture.row_bytes());

@@ -9,8 +9,7 @@
 
 #include <array>
 #include <memory>
-
-#include "common/files/io.hpp"
+#include <sigloom/files.hpp>
 
 namespace sigloom::jpeg {
 

@@ -44,10 +44,13 @@ class JpegReader final : public Reader {
       fail("a JPEG of ", channels, " components is not supported");
     }
     files::describe_picture(dataset, {stored_.shape[turned], stored_.shape[!turned], channels},
-                            channels == 1 ? "gray" : (channels == 3 ? "rgb" : "cmyk"), false);
+                            channels == 1
+                                ? meta::ColorModel::gray
+                                : (channels == 3 ? meta::ColorModel::rgb : meta::ColorModel::cmyk),
+                            false);
     JOCTET* profile = nullptr;
     if (unsigned size = 0; jpeg_read_icc_profile(&codec, &profile, &size) != 0) {
-      dataset.metadata.set("color.icc", std::string(profile, profile + size));
+      dataset.metadata.set(meta::color_icc, std::string(profile, profile + size));
       std::free(profile);
     }
     describe_density(codec, exif, dataset.metadata);

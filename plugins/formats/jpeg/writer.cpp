@@ -13,7 +13,7 @@ namespace sigloom::jpeg {
 namespace {
 
 J_COLOR_SPACE color_space(const Dataset& dataset, Index channels) {
-  const std::string model = dataset.metadata.text("color.model", "rgb");
+  const std::string model = dataset.metadata.text(meta::color_model, "rgb");
   if (channels == 1) return JCS_GRAYSCALE;
   if (channels == 3) return model == "ycbcr" ? JCS_YCbCr : JCS_RGB;
   if (channels == 4 && model == "cmyk") return JCS_CMYK;
@@ -25,14 +25,14 @@ J_COLOR_SPACE color_space(const Dataset& dataset, Index channels) {
 void set_density(jpeg_compress_struct& codec, const Values& metadata) {
   const double across = files::resolution(metadata, 'x', "in");
   const double down = files::resolution(metadata, 'y', "in");
-  const double least = metadata.has("spacing.x") ? 1202 : 2;
+  const double least = metadata.has(meta::spacing('x')) ? 1202 : 2;
   if (std::min(across, down) >= least && std::max(across, down) <= UINT16_MAX) {
     codec.density_unit = 1;
     codec.X_density = std::lround(across);
     codec.Y_density = std::lround(down);
     return;
   }
-  const auto [wide, tall] = files::as_ratio(metadata.number("pixel_aspect", 1), UINT16_MAX);
+  const auto [wide, tall] = files::as_ratio(metadata.get(meta::pixel_aspect, 1), UINT16_MAX);
   codec.X_density = tall;
   codec.Y_density = std::max(wide, 1);
 }
@@ -56,8 +56,8 @@ class JpegWriter final : public Writer {
     if (quality >= 90) codec.comp_info[0].h_samp_factor = codec.comp_info[0].v_samp_factor = 1;
     set_density(codec, dataset.metadata);
     jpeg_start_compress(&codec, TRUE);
-    write_marker(file, files::exif_mark, dataset.metadata.text("photo.exif", ""));
-    write_marker(file, xmp_mark, dataset.metadata.text("photo.xmp", ""));
+    write_marker(file, files::exif_mark, dataset.metadata.get(meta::photo_exif, ""));
+    write_marker(file, xmp_mark, dataset.metadata.get(meta::photo_xmp, ""));
     const std::string icc = files::profile_for(
         dataset, picture_.channels == 1 ? "gray" : (picture_.channels == 3 ? "rgb" : "cmyk"));
     if (icc.empty()) return;

@@ -2,9 +2,9 @@
 
 #include <cstring>
 #include <numbers>
+#include <sigloom/text.hpp>
 
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::mrc {
 namespace {
@@ -103,8 +103,8 @@ void parse_geometry(Raw raw, const Box& box, Values& metadata) {
   }
   const bool plain = !has_origin && raw.start == std::array{0, 0, 0} &&
                      raw.world_axes == std::array{1, 2, 3} && edges == cell_edges({});
-  if (!plain && metadata.has("spacing.x"))
-    metadata.set("affine", affine).set("affine.unit", angstrom);
+  if (!plain && metadata.has(meta::spacing('x')))
+    metadata.set(meta::affine, affine).set(meta::affine_unit, angstrom);
 }
 
 /// Which of the world's axes the columns, rows and sections run along, from 1.

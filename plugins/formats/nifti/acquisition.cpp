@@ -34,14 +34,15 @@ void reverse_slices(Values& metadata, double last) {
 void note_acquisition(Values& metadata, const Box& box) {
   const Index info = metadata.integer("nifti.dim_info", 0) & 63;
   if (info == 0) return;
-  metadata.set("affine.index", std::vector<double>{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1});
+  metadata.set(meta::affine_index,
+               std::vector<double>{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1});
   metadata.set("nifti.slice_count", box.size(" xyz"[info >> slice_bits]));
 }
 
 void follow_acquisition(Values& metadata, const std::vector<Index>& dimensions) {
   const Index info = metadata.integer("nifti.dim_info", 0) & 63;
   if (info == 0) return;
-  std::vector<double> indices = affine_of(metadata, "affine.index");
+  std::vector<double> indices = affine_of(metadata, meta::affine_index);
   // Without the count nothing was noted, and the axes are taken to be where they were.
   if (!metadata.has("nifti.slice_count")) indices = {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0};
   Index moved = 0;

@@ -3,11 +3,11 @@
 #include <nifti2_io.h>
 
 #include <cmath>
+#include <sigloom/files.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 #include "formats/nifti/acquisition.hpp"
 
@@ -90,10 +90,10 @@ void parse_geometry(const Raw& raw, const Box& box, Values& metadata) {
     const char axis = dimension_axes[i];
     const double spacing = std::abs(raw.pixdim[i + 1]);
     if ((axis == 't' && !box.has(axis)) || !(spacing > 0) || std::isinf(spacing)) continue;
-    metadata.set(concat("spacing.", axis), spacing);
+    metadata.set(meta::spacing(axis), spacing);
     const int code = i < 3 ? XYZT_TO_SPACE(raw.xyzt_units) : XYZT_TO_TIME(raw.xyzt_units);
     for (const auto& [known, name] : i < 3 ? std::span<const UnitCode>(space_units) : time_units) {
-      if (known == code) metadata.set(concat("unit.", axis), name);
+      if (known == code) metadata.set(meta::unit(axis), name);
     }
   }
   if (raw.qform_code > 0) {
@@ -102,7 +102,7 @@ void parse_geometry(const Raw& raw, const Box& box, Values& metadata) {
         raw.pixdim[1], raw.pixdim[2], raw.pixdim[3], raw.pixdim[0] < 0 ? -1 : 1);
     std::vector<double> affine(16);
     std::memcpy(affine.data(), matrix.m, sizeof matrix.m);
-    metadata.set(raw.sform_code > 0 ? "affine.qform" : "affine", affine);
+    metadata.set(raw.sform_code > 0 ? meta::affine_qform : meta::affine, affine);
   }
   if (raw.sform_code > 0) {
     std::vector<double> affine;
@@ -110,7 +110,7 @@ void parse_geometry(const Raw& raw, const Box& box, Values& metadata) {
       affine.insert(affine.end(), row, row + 4);
     }
     affine.insert(affine.end(), {0, 0, 0, 1});
-    metadata.set("affine", affine);
+    metadata.set(meta::affine, affine);
   }
 }
 
@@ -135,19 +135,19 @@ Header parse(std::string_view bytes, int version) {
   if (version == 0) raw.qform_code = raw.sform_code = 0;
   if (version == 0) raw.xyzt_units = 0;
   parse_geometry(raw, header.plane.box, metadata);
-  if (colors) metadata.set("color.model", "rgb");
-  if (raw.datatype == DT_RGBA32) metadata.set("color.alpha", 1);
+  if (colors) metadata.set(meta::color_model, meta::ColorModel::rgb);
+  if (raw.datatype == DT_RGBA32) metadata.set(meta::color_alpha, true);
   if (!colors && header.plane.box.has('c')) grid::mark_separate(metadata);
   metadata.set("nifti.version", std::max(version, 1));
   if (version == 0) return header;
   for_each_kept_number(raw, [&metadata](const char* key, double value) {
     if (value != 0) metadata.set(key, value);
   });
-  if (raw.toffset != 0 && metadata.has("spacing.t"))
+  if (raw.toffset != 0 && metadata.has(meta::spacing('t')))
     files::describe_origin(metadata.erase("nifti.toffset"), 't', raw.toffset);
   note_acquisition(metadata, header.plane.box);
   if (raw.cal_min < raw.cal_max && !header.plane.box.has('c'))
-    header.plane.metadata.set("range.display", std::vector<double>{raw.cal_min, raw.cal_max});
+    header.plane.metadata.set(meta::range_display, std::vector<double>{raw.cal_min, raw.cal_max});
   const std::string intent(raw.intent_name, strnlen(raw.intent_name, sizeof raw.intent_name));
   if (!intent.empty()) metadata.set("nifti.intent_name", intent);
   const std::string description(raw.descrip, strnlen(raw.descrip, sizeof raw.descrip));
@@ -168,7 +168,8 @@ Layout layout_of(const Dataset& dataset) {
   const auto datatype = std::ranges::find_if(datatypes, [&](const Datatype& candidate) {
     return candidate.type == plane.type && candidate.channels == channels;
   });
-  if (datatype == datatypes.end() || (channels > 1 && dataset.metadata.flag("color.separate"))) {
+  if (datatype == datatypes.end() ||
+      (channels > 1 && dataset.metadata.get(meta::color_separate, false))) {
     fail("NIfTI stores channels outermost, but the data is ", plane.box.describe(),
          "; first use `transpose axes=c", box.names(), "`, or `select` one");
   }
@@ -195,7 +196,8 @@ const UnitCode* stored_unit(std::span<const UnitCode> units, const std::string& 
 }
 
 /// In the unit of the file.
-std::vector<double> stored_affine(const Values& metadata, const char* key, std::string_view unit) {
+std::vector<double> stored_affine(const Values& metadata, std::string_view key,
+                                  std::string_view unit) {
   std::vector<double> affine = affine_of(metadata, key);
   for (size_t i = 0; i + 4 < affine.size(); ++i)
     affine[i] = in_unit(affine[i], world_unit(metadata), unit);
@@ -212,18 +214,18 @@ void spell_geometry(Raw& raw, Values metadata) {
   // Programs differ in where they put a volume without a matrix, so it does not get one.
   const bool unplaced = metadata.has("nifti.version") && raw.qform_code <= 0 && raw.sform_code <= 0;
   anchor_grid(metadata);
-  if (unplaced && metadata.flag("affine.implied")) metadata.erase("affine");
-  const std::vector<double> affine = stored_affine(metadata, "affine", unit);
+  if (unplaced && metadata.get(meta::affine_implied, false)) metadata.erase(meta::affine);
+  const std::vector<double> affine = stored_affine(metadata, meta::affine, unit);
   std::fill_n(raw.pixdim, 8, 1);
   for (const char axis : {'x', 'y', 'z'}) {
-    const std::string key = concat("spacing.", axis);
+    const auto key = meta::spacing(axis);
     if (!affine.empty()) raw.pixdim[axis - 'x' + 1] = step_length(affine, axis);
     if (metadata.has(key))
       raw.pixdim[axis - 'x' + 1] = in_unit(metadata.number(key), unit_of(metadata, axis), unit);
   }
   const double tick = in_unit(1, unit_of(metadata, 't'), time != nullptr ? time->second : "");
-  raw.pixdim[4] = metadata.number("spacing.t", 1) * tick;
-  if (metadata.has("origin.t")) raw.toffset = metadata.number("origin.t") * tick;
+  raw.pixdim[4] = metadata.get(meta::spacing('t'), 1) * tick;
+  if (metadata.has(meta::origin('t'))) raw.toffset = metadata.number(meta::origin('t')) * tick;
   if (affine.empty()) {
     raw.qform_code = raw.sform_code = 0;
     return;
@@ -233,7 +235,7 @@ void spell_geometry(Raw& raw, Values metadata) {
   std::copy_n(&affine[4], 4, raw.srow_y);
   std::copy_n(&affine[8], 4, raw.srow_z);
 
-  const std::vector<double> own = stored_affine(metadata, "affine.qform", unit);
+  const std::vector<double> own = stored_affine(metadata, meta::affine_qform, unit);
   nifti_dmat44 matrix;
   std::memcpy(matrix.m, (own.empty() ? affine : own).data(), sizeof matrix.m);
   std::array<double, 10> q{};
@@ -253,7 +255,7 @@ template <class Raw>
 std::string spell(const Dataset& dataset, const Layout& layout, std::string_view magic) {
   Values metadata = files::with_axes_by_place(dataset, "zyx");
   follow_acquisition(metadata, layout.dimensions);
-  if (metadata.flag("labels") && !metadata.has("nifti.intent_code"))
+  if (metadata.get(meta::labels, false) && !metadata.has("nifti.intent_code"))
     metadata.set("nifti.intent_code", NIFTI_INTENT_LABEL);
   Raw raw{};
   raw.sizeof_hdr = sizeof raw;

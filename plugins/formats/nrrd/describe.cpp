@@ -1,6 +1,7 @@
+#include <sigloom/text.hpp>
+
 #include "common/files/arrays.hpp"
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 #include "formats/nrrd/header.hpp"
 
@@ -80,7 +81,7 @@ void describe_space(const Nrrd& header, const std::string& axes, Values& metadat
   }
   if (!(step_length(affine, 'x') > 0)) return;
   complete_directions(affine, axes);
-  metadata.set("affine", affine);
+  metadata.set(meta::affine, affine);
   if (header.space == nrrdSpaceUnknown) return;
   metadata.set("nrrd.space", airEnumStr(nrrdSpace, header.space));
   if (header.spaceDim != 3 || !std::isfinite(header.measurementFrame[0][0])) return;
@@ -121,17 +122,17 @@ Dataset describe(const Nrrd& header) {
   describe_axes(header, axes, metadata);
   describe_space(header, axes, metadata);
   if (const size_t at = axes.find('c'); at != std::string::npos && is_color(header.axis[at].kind)) {
-    metadata.set("color.model", "rgb");
-    if (header.axis[at].size == 4) metadata.set("color.alpha", 1);
+    metadata.set(meta::color_model, meta::ColorModel::rgb);
+    if (header.axis[at].size == 4) metadata.set(meta::color_alpha, true);
   } else if (at != std::string::npos) {
     grid::mark_separate(metadata);
   }
   if (!text_or_empty(header.sampleUnits).empty())
-    dataset.planes[0].metadata.set("range.unit", header.sampleUnits);
+    dataset.planes[0].metadata.set(meta::range_unit, header.sampleUnits);
   for (unsigned i = 0; i < nrrdKeyValueSize(&header); ++i) {
     const std::string key = header.kvp[2 * i];
     // 3D Slicer describes each segment of a segmentation.
-    if (key.starts_with("Segment0_") || key == "sigloom_labels") metadata.set("labels", 1);
+    if (key.starts_with("Segment0_") || key == "sigloom_labels") metadata.set(meta::labels, true);
     if (key != "sigloom_labels") metadata.set("nrrd.key." + key, header.kvp[2 * i + 1]);
   }
   return dataset;

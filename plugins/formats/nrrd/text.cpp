@@ -1,6 +1,6 @@
 #include "formats/nrrd/text.hpp"
 
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::nrrd {
 namespace {

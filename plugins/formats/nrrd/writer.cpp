@@ -60,7 +60,8 @@ void set_space(Nrrd& header, const std::string& axes, Values metadata) {
 }
 
 void set_axis(NrrdAxisInfo& info, char axis, const Dataset& dataset, const Values& metadata) {
-  const bool rgb = metadata.is("color.model", "rgb") && dataset.color_channels(0) == 3;
+  const bool rgb =
+      metadata.is(meta::color_model, meta::ColorModel::rgb) && dataset.color_channels(0) == 3;
   info.kind = is_space_axis(axis) ? nrrdKindDomain : nrrdKindList;
   if (axis == 'c' && rgb) info.kind = info.size == 3 ? nrrdKindRGBColor : nrrdKindRGBAColor;
   if (axis == 't' || axis == 'c') info.label = airStrdup(axis == 't' ? "time" : "channel");
@@ -146,8 +147,8 @@ std::string spell_header(const Dataset& dataset, bool gzip) {
   }
   set_space(*header, axes, metadata);
   for (size_t i = 0; i < axes.size(); ++i) set_axis(header->axis[i], axes[i], dataset, metadata);
-  if (plane.metadata.is_text("range.unit"))
-    header->sampleUnits = airStrdup(plane.metadata.text("range.unit").c_str());
+  if (plane.metadata.is_text(meta::range_unit))
+    header->sampleUnits = airStrdup(plane.metadata.text(meta::range_unit).c_str());
   for (const auto& [key, value] : metadata.entries()) {
     // Slicer's extents count samples, which an op may have moved; it finds them again.
     if (key.starts_with("nrrd.key.") && !key.ends_with("_Extent"))

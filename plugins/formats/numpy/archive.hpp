@@ -3,10 +3,9 @@
 #pragma once
 
 #include <memory>
+#include <sigloom/files.hpp>
 #include <string>
 #include <vector>
-
-#include "common/files/io.hpp"
 
 struct zip;
 

@@ -1,6 +1,6 @@
 #include "formats/numpy/header.hpp"
 
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::numpy {
 namespace {

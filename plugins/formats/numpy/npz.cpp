@@ -3,9 +3,9 @@
 // NAME.ends has the plane's shape and tells where each of them ends.
 #include <map>
 #include <optional>
+#include <sigloom/text.hpp>
 
 #include "common/files/description.hpp"
-#include "common/files/text.hpp"
 #include "formats/numpy/archive.hpp"
 #include "formats/numpy/formats.hpp"
 #include "formats/numpy/stored_array.hpp"

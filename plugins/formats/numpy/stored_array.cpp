@@ -1,6 +1,6 @@
 #include "formats/numpy/stored_array.hpp"
 
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::numpy {
 

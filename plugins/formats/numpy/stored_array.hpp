@@ -2,9 +2,9 @@
 #pragma once
 
 #include <memory>
+#include <sigloom/files.hpp>
 #include <string>
 
-#include "common/files/io.hpp"
 #include "formats/numpy/header.hpp"
 
 namespace sigloom::numpy {

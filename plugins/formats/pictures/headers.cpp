@@ -2,10 +2,10 @@
 
 #include <cmath>
 #include <cstring>
+#include <sigloom/text.hpp>
 
 #include "common/files/exif.hpp"
 #include "common/files/picture.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::pictures {
 namespace {
@@ -83,7 +83,7 @@ Facts inspect_webp(std::string_view bytes) {
   for_each_chunk(bytes, [&](std::string_view name, std::string_view content) {
     if (name == "ANIM") fail("an animated WebP is not supported; webpmux takes out its frames");
     if (name == "VP8L") facts.opaque = (field_at(content, 1) >> 28 & 1) == 0;
-    if (name == "ICCP") facts.metadata.set("color.icc", content);
+    if (name == "ICCP") facts.metadata.set(meta::color_icc, content);
     if (name == "EXIF") exif = files::parse_exif(content);
     if (name == "XMP ") xmp = content;
   });
@@ -141,8 +141,8 @@ void complete_webp(std::string& bytes, const Dataset& dataset) {
                   std::string(content.size() % 2, '\0'));
   };
   const std::string profile = chunk("ICCP", files::profile_for(dataset, "rgb"));
-  const std::string exif = chunk("EXIF", dataset.metadata.text("photo.exif", ""));
-  const std::string xmp = chunk("XMP ", dataset.metadata.text("photo.xmp", ""));
+  const std::string exif = chunk("EXIF", dataset.metadata.get(meta::photo_exif, ""));
+  const std::string xmp = chunk("XMP ", dataset.metadata.get(meta::photo_xmp, ""));
   if (profile.empty() && exif.empty() && xmp.empty()) return;
   std::string picture;
   for_each_chunk(bytes, [&](std::string_view name, std::string_view content) {

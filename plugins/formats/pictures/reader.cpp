@@ -172,7 +172,8 @@ std::unique_ptr<Reader> open(Kind kind, const File& file, Dataset& dataset) {
   files::Picture shown = stored;
   if (files::is_turned(facts.orientation)) std::swap(shown.height, shown.width);
   dataset.metadata = facts.metadata;
-  files::describe_picture(dataset, shown, shown.channels > 2 ? "rgb" : "gray",
+  files::describe_picture(dataset, shown,
+                          shown.channels > 2 ? meta::ColorModel::rgb : meta::ColorModel::gray,
                           shown.channels % 2 == 0);
   const int bits = facts.bits > 0 ? facts.bits : std::max(layout_of(*frame).comp[0].depth, 8);
   const bool indexed = frame->format == AV_PIX_FMT_PAL8;

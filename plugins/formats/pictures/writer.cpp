@@ -1,5 +1,6 @@
+#include <sigloom/files.hpp>
+
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 #include "common/files/picture.hpp"
 #include "formats/pictures/formats.hpp"
 #include "formats/pictures/library.hpp"
@@ -15,7 +16,7 @@ const char* title_of(Kind kind) {
 const char* encoder_name(Kind kind, const File& file, Index channels) {
   if (kind == Kind::pnm) {
     for (const char* name : {"pbm", "pgm", "ppm", "pam"}) {
-      if (files::has_suffix(file.path(), concat('.', name)) || file.is("format", name)) return name;
+      if (files::has_suffix(file.path(), concat('.', name))) return name;
     }
     return channels == 1 ? "pgm" : (channels == 3 ? "ppm" : "pam");
   }
@@ -174,7 +175,7 @@ void prepare(Kind kind, const File& file, Dataset& dataset) {
   } else if (plane.type != Type::uint8 && !(deep && plane.type == Type::uint16)) {
     files::fail_type(plane.type, title_of(kind), deep ? "uint8 or uint16" : "uint8");
   }
-  const std::string model = dataset.metadata.text("color.model", "");
+  const std::string model = dataset.metadata.text(meta::color_model, "");
   if (plane.box.size('c') > 2 && (model == "cmyk" || model == "ycbcr"))
     fail(title_of(kind), " cannot hold ", model, "; write .tif, or first use `color to=rgb`");
   open_encoder(kind, file, dataset);

@@ -1,6 +1,6 @@
+#include <sigloom/files.hpp>
 #include <sigloom/plugin.hpp>
 
-#include "common/files/io.hpp"
 #include "common/logic/function.hpp"
 
 namespace sigloom::logic {

@@ -1,7 +1,7 @@
 #include <cmath>
+#include <sigloom/files.hpp>
 #include <sigloom/plugin.hpp>
 
-#include "common/files/io.hpp"
 #include "formats/plot/chart.hpp"
 
 namespace sigloom::plot {
@@ -135,15 +135,14 @@ class PlotWriter final : public Writer {
   double name_axis() {
     const char axis = sources_[0].axis;
     const Values& metadata = dataset_.metadata;
-    const Value* rate = metadata.find("time.rate");
-    if (rate != nullptr && rate->numbers.size() == 2 && rate->numbers[0] > 0) {
+    if (const meta::Ratio rate = metadata.get(meta::time_rate, {}); rate.numerator > 0) {
       chart_.x_label = "time (s)";
-      return rate->numbers[1] / rate->numbers[0];
+      return rate.denominator / rate.numerator;
     }
-    const std::string unit = metadata.text(concat("unit.", axis), "");
+    const std::string unit = metadata.get(meta::unit(axis), "");
     chart_.x_label =
         dataset_.kind == "table" ? "row" : concat(axis, unit.empty() ? "" : " (" + unit + ")");
-    return metadata.number(concat("spacing.", axis), 1);
+    return metadata.get(meta::spacing(axis), 1);
   }
 
   files::OutputFile output_;

@@ -1,8 +1,9 @@
 #include <png.h>
 
+#include <sigloom/files.hpp>
+
 #include "common/files/arrays.hpp"
 #include "common/files/exif.hpp"
-#include "common/files/io.hpp"
 #include "common/files/picture.hpp"
 #include "formats/png/format.hpp"
 
@@ -84,14 +85,15 @@ class Decoder {
     files::describe_photo(dataset.metadata, exif(), xmp());
     files::Picture shown = picture_;
     if (turned) std::swap(shown.height, shown.width);
-    files::describe_picture(dataset, shown, shown.channels > 2 ? "rgb" : "gray",
+    files::describe_picture(dataset, shown,
+                            shown.channels > 2 ? meta::ColorModel::rgb : meta::ColorModel::gray,
                             shown.channels % 2 == 0);
     png_charp name = nullptr;
     png_bytep profile = nullptr;
     png_uint_32 size = 0;
     int kind = 0;
     if (png_get_iCCP(png(), info(), &name, &kind, &profile, &size) != 0) {
-      dataset.metadata.set("color.icc", std::string(profile, profile + size));
+      dataset.metadata.set(meta::color_icc, std::string(profile, profile + size));
     }
     if (double gamma = 0; png_get_gAMA(png(), info(), &gamma) != 0) {
       dataset.metadata.set("png.gamma", gamma);

@@ -5,10 +5,10 @@
 #include <zlib.h>
 
 #include <cmath>
+#include <sigloom/files.hpp>
 
 #include "common/files/arrays.hpp"
 #include "common/files/blocks.hpp"
-#include "common/files/io.hpp"
 #include "common/files/picture.hpp"
 #include "formats/png/format.hpp"
 
@@ -146,19 +146,19 @@ class PngWriter final : public Writer {
     const bool metric = std::min(across, down) >= 1000;
     if (!metric) {
       across = 1e5;
-      down = across * metadata.number("pixel_aspect", 1);
+      down = across * metadata.get(meta::pixel_aspect, 1);
     }
     if ((metric || across != down) && down >= 1 && std::max(across, down) < PNG_UINT_31_MAX) {
       png_set_pHYs(png, info, std::lround(across), std::lround(down),
                    metric ? PNG_RESOLUTION_METER : PNG_RESOLUTION_UNKNOWN);
     }
     png_write_info(png, info);
-    if (const std::string exif = metadata.text("photo.exif", ""); !exif.empty())
+    if (const std::string exif = metadata.get(meta::photo_exif, ""); !exif.empty())
       write_chunk("eXIf", {exif.begin(), exif.end()});
-    if (metadata.is_text("photo.xmp")) {
+    if (metadata.is_text(meta::photo_xmp)) {
       // No compression, language or translated keyword.
       const std::string text =
-          concat(xmp_keyword, std::string(5, '\0'), metadata.text("photo.xmp"));
+          concat(xmp_keyword, std::string(5, '\0'), metadata.text(meta::photo_xmp));
       write_chunk("iTXt", {text.begin(), text.end()});
     }
   }
@@ -194,7 +194,7 @@ void prepare(const File& file, Dataset& dataset) {
   const Type type = files::single_array(dataset, "PNG").type;
   const files::Picture picture = files::picture_of(dataset, "PNG");
   if (type != Type::uint8 && type != Type::uint16) files::fail_type(type, "PNG", "uint8 or uint16");
-  const std::string model = dataset.metadata.text("color.model", "");
+  const std::string model = dataset.metadata.text(meta::color_model, "");
   if (picture.channels > 2 && (model == "cmyk" || model == "ycbcr")) {
     fail("PNG cannot hold ", model, "; write .tif, or first use `color to=rgb`");
   }

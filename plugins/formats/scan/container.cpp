@@ -1,9 +1,9 @@
 // The layouts of a scan in HDF5: NXtomo, whose frames are told apart by `image_key`, and Data
 // Exchange, which has an array for each part.
+#include <sigloom/text.hpp>
 #include <sigloom/units.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 #include "formats/scan/inventory.hpp"
 #include "formats/scan/recording.hpp"
 
@@ -90,7 +90,7 @@ void note_optics(const Inventory& inventory, const std::string& scan, const std:
         {detector + axis + "_pixel_size", detector + "actual_pixel_size_" + axis,
          instrument + "objective/resolution", instrument + "detection_system/objective/resolution"},
         false);
-    if (pitch > 0) metadata.set("spacing." + axis, pitch * 1e6).set("unit." + axis, "um");
+    if (pitch > 0) metadata.set(meta::spacing(axis[0]), pitch * 1e6).set(meta::unit(axis[0]), "um");
   }
   const double distance = quantity(inventory, {detector + "distance"}, false);
   const double energy =
@@ -114,8 +114,8 @@ Recording data_exchange(const Inventory& inventory, const Entry& data, Part part
   }
   const auto sizes = hdf5::attribute(inventory.open(data), "element_size_um");
   if (sizes && sizes->numbers.size() == 3 && sizes->numbers[1] > 0 && sizes->numbers[2] > 0) {
-    recording.metadata.set("spacing.y", sizes->numbers[1]).set("unit.y", "um");
-    recording.metadata.set("spacing.x", sizes->numbers[2]).set("unit.x", "um");
+    recording.metadata.set(meta::spacing('y'), sizes->numbers[1]).set(meta::unit('y'), "um");
+    recording.metadata.set(meta::spacing('x'), sizes->numbers[2]).set(meta::unit('x'), "um");
   }
   note_optics(inventory, "measurement/", "measurement/instrument/detector/", recording.metadata);
   return recording;

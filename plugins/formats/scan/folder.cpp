@@ -2,10 +2,10 @@
 #include <map>
 #include <set>
 #include <sigloom/array.hpp>
+#include <sigloom/files.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
-#include "common/files/text.hpp"
 #include "formats/scan/recording.hpp"
 #include "formats/tiff/format.hpp"
 
@@ -226,9 +226,12 @@ Recording open_folder(const File& file, Part part) {
   Recording recording{"TIFF folder", {}, first.detector(), {}};
   const std::vector<std::string>& paths = listing.parts[static_cast<size_t>(part)];
   if (!paths.empty()) recording.frames = frames_of_files(file, paths);
-  for (const char* key : {"spacing.y", "spacing.x", "unit.y", "unit.x"}) {
-    if (const Value* value = first.dataset().metadata.find(key))
-      recording.metadata.set(key, *value);
+  for (const char axis : {'y', 'x'}) {
+    const Values& own = first.dataset().metadata;
+    if (const auto spacing = own.get(meta::spacing(axis)))
+      recording.metadata.set(meta::spacing(axis), *spacing);
+    if (const auto unit = own.get(meta::unit(axis)))
+      recording.metadata.set(meta::unit(axis), *unit);
   }
   if (!listing.angles.empty()) {
     file.also_reads(listing.angles);

@@ -1,9 +1,9 @@
 #include "formats/scan/inventory.hpp"
 
 #include <filesystem>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::scan {
 namespace {

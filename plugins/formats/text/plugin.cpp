@@ -1,7 +1,6 @@
+#include <sigloom/files.hpp>
 #include <sigloom/plugin.hpp>
-
-#include "common/files/io.hpp"
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::document {
 namespace {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include <optional>
+#include <sigloom/files.hpp>
 
-#include "common/files/io.hpp"
 #include "formats/tiff/series.hpp"
 
 namespace sigloom::tiff {

@@ -61,17 +61,20 @@ void describe_colors(const Handle& tiff, const Layout& layout, const Display& di
   TIFFGetField(tiff, TIFFTAG_EXTRASAMPLES, &extra_count, &extra);
   const bool alpha = extra_count > 0 && extra[extra_count - 1] != EXTRASAMPLE_UNSPECIFIED;
   const Index colors = display.channels - alpha;
-  if (colors == 1) metadata.set("color.model", "gray");
+  if (colors == 1) metadata.set(meta::color_model, meta::ColorModel::gray);
   if (colors == 3 && photometric >= PHOTOMETRIC_RGB && photometric <= PHOTOMETRIC_YCBCR) {
-    metadata.set("color.model", photometric == PHOTOMETRIC_YCBCR && !jpeg ? "ycbcr" : "rgb");
+    metadata.set(meta::color_model, photometric == PHOTOMETRIC_YCBCR && !jpeg
+                                        ? meta::ColorModel::ycbcr
+                                        : meta::ColorModel::rgb);
   }
-  if (colors == 4 && photometric == PHOTOMETRIC_SEPARATED) metadata.set("color.model", "cmyk");
-  if (alpha) metadata.set("color.alpha", 1);
+  if (colors == 4 && photometric == PHOTOMETRIC_SEPARATED)
+    metadata.set(meta::color_model, meta::ColorModel::cmyk);
+  if (alpha) metadata.set(meta::color_alpha, true);
   if (alpha && extra[extra_count - 1] == EXTRASAMPLE_ASSOCALPHA)
     metadata.set("tiff.premultiplied", 1);
   std::uint32_t size = 0;
   if (const char* profile = nullptr; TIFFGetField(tiff, TIFFTAG_ICCPROFILE, &size, &profile) != 0) {
-    metadata.set("color.icc", std::string(profile, size));
+    metadata.set(meta::color_icc, std::string(profile, size));
   }
 }
 

@@ -1,10 +1,11 @@
 #include "formats/tiff/header.hpp"
 
+#include <sigloom/text.hpp>
+
 #include "common/files/description.hpp"
 #include "common/files/exif.hpp"
 #include "common/files/picture.hpp"
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/labels.hpp"
 #include "formats/tiff/series.hpp"
 
@@ -15,8 +16,8 @@ namespace {
 std::string model_of(const Dataset& dataset) {
   const Index colors = dataset.color_channels(0);
   const bool looks_like_rgb =
-      dataset.planes[0].type == Type::uint8 && !dataset.metadata.flag("color.separate");
-  const std::string stated = dataset.metadata.text("color.model", looks_like_rgb ? "rgb" : "");
+      dataset.planes[0].type == Type::uint8 && !dataset.metadata.get(meta::color_separate, false);
+  const std::string stated = dataset.metadata.text(meta::color_model, looks_like_rgb ? "rgb" : "");
   if (colors <= 1) return "gray";
   const bool fits =
       stated == "cmyk" ? colors == 4 : colors == 3 && (stated == "rgb" || stated == "ycbcr");
@@ -62,8 +63,9 @@ std::string description_for(const File& file, const Arrangement& arrangement,
   const Values& metadata = dataset.metadata;
   const bool standard = std::string_view("tzc tc").find(pages.names()) != std::string_view::npos;
   const bool wants_ome = files::lower_case(file.path()).find(".ome.") != std::string::npos;
-  const bool measured = metadata.has("spacing.x") || has_prefix(metadata, "color.channel.") ||
-                        has_prefix(metadata, "imagej.") || has_prefix(metadata, "slice.") ||
+  const bool measured = metadata.has(meta::spacing('x')) ||
+                        has_prefix(metadata, "color.channel.") || has_prefix(metadata, "imagej.") ||
+                        has_prefix(metadata, "slice.") ||
                         has_prefix(dataset.planes[0].metadata, "range.");
   if (pages.rank == 0 && !wants_ome && !measured) return {};
   const bool imagej = picture.size('c') == 1 ? type == Type::uint8 || type == Type::uint16 ||
@@ -80,13 +82,14 @@ std::string notes_for(const Values& metadata, std::string_view description) {
   for (const auto& [key, value] : metadata.entries()) {
     for (const char* prefix : {"affine", "spacing.", "unit.", "origin.", "nifti.sform_code",
                                "nifti.qform_code", "nrrd.space"}) {
-      if (key.starts_with(prefix) && key != "affine.index") notes.metadata.set(key, value);
+      if (key.starts_with(prefix) && key != std::string_view(meta::affine_index))
+        notes.metadata.set(key, value);
     }
   }
-  if (grid::holds_labels(metadata)) notes.metadata.set("labels", 1);
+  if (grid::holds_labels(metadata)) notes.metadata.set(meta::labels, true);
   const bool kymograph = unit_ratio(unit_of(metadata, 'x'), unit_of(metadata, 'y')) == 0;
-  const bool needed = metadata.has("affine") || metadata.has("origin.t") ||
-                      notes.metadata.has("labels") || description.starts_with('{') ||
+  const bool needed = metadata.has(meta::affine) || metadata.has(meta::origin('t')) ||
+                      notes.metadata.has(meta::labels) || description.starts_with('{') ||
                       (kymograph && description.starts_with('<'));
   return needed && !notes.metadata.entries().empty() ? files::spell_description(notes) : "";
 }
@@ -109,7 +112,7 @@ Header::Header(const File& file, const Dataset& dataset)
   files::warn_of_lost_directions(file, metadata, arrangement_.pages.has('z') ? "zyx" : "yx");
   description_ = description_for(file, arrangement_, dataset_);
   const bool imagej = description_.starts_with("ImageJ");
-  if (!imagej && dataset.planes[0].metadata.has("range.curve"))
+  if (!imagej && dataset.planes[0].metadata.has(meta::range_curve))
     file.host().warn("ImageJ's calibration is left out, as this is no ImageJ file");
   if (imagej || description_.starts_with('<'))
     tags_ = spell_imagej_tags(arrangement_, dataset_, imagej);
@@ -120,12 +123,13 @@ Header::Header(const File& file, const Dataset& dataset)
   if (joined_) description_ += concat("images=", arrangement_.pages.count(), '\n');
   if (const std::string notes = notes_for(metadata, description_); !notes.empty())
     tags_.push_back(files::make_tag(notes_id, files::text_tag, notes));
-  if (metadata.is_text("photo.xmp"))
-    tags_.push_back(files::make_tag(xmp_id, files::byte_tag, metadata.text("photo.xmp")));
+  if (metadata.is_text(meta::photo_xmp))
+    tags_.push_back(files::make_tag(xmp_id, files::byte_tag, metadata.text(meta::photo_xmp)));
 }
 
 Index Header::byte_count() const {
-  Index bytes = 2 * std::ssize(description_) + std::ssize(dataset_.metadata.text("photo.exif", ""));
+  Index bytes =
+      2 * std::ssize(description_) + std::ssize(dataset_.metadata.get(meta::photo_exif, ""));
   for (const files::Tag& tag : tags_) bytes += std::ssize(tag.bytes);
   return bytes;
 }
@@ -167,8 +171,8 @@ std::string Header::divide_pages(files::Directory& first, Index offset, bool big
 }
 
 void Header::finish(const std::string& path) const {
-  files::Exif exif = files::parse_exif(dataset_.metadata.text("photo.exif", ""));
-  if (tags_.empty() && !joined_ && !dataset_.metadata.has("photo.exif")) return;
+  files::Exif exif = files::parse_exif(dataset_.metadata.get(meta::photo_exif, ""));
+  if (tags_.empty() && !joined_ && !dataset_.metadata.has(meta::photo_exif)) return;
   files::InputFile input(path);
   const files::TagReader reader(input, input.size());
   const bool big = reader.is_big();
@@ -199,7 +203,7 @@ void Header::set_colors(Handle& tiff, bool first) const {
   tiff.set(TIFFTAG_PHOTOMETRIC, photometric);
   if (model == "ycbcr") tiff.set(TIFFTAG_YCBCRSUBSAMPLING, 1, 1);
   if (std::vector<std::uint16_t> extra(samples - colors, EXTRASAMPLE_UNSPECIFIED); !extra.empty()) {
-    if (dataset_.metadata.flag("color.alpha")) {
+    if (dataset_.metadata.get(meta::color_alpha, false)) {
       extra.back() = dataset_.metadata.flag("tiff.premultiplied") ? EXTRASAMPLE_ASSOCALPHA
                                                                   : EXTRASAMPLE_UNASSALPHA;
     }
@@ -214,17 +218,17 @@ void Header::set_colors(Handle& tiff, bool first) const {
 /// resolution of a print in inches.
 void Header::set_resolution(Handle& tiff) const {
   const Values& metadata = dataset_.metadata;
-  const bool spaced = metadata.has("spacing.x");
+  const bool spaced = metadata.has(meta::spacing('x'));
   const char* const unit = spaced ? "cm" : "in";
   double across = files::resolution(metadata, 'x', unit);
   double down = files::resolution(metadata, 'y', unit);
   const bool physical = across > 0 && down > 0 && !(spaced && description_.starts_with("ImageJ"));
   if (!physical && spaced) {
-    across = 1 / metadata.number("spacing.x");
-    down = 1 /
-           in_unit(metadata.number("spacing.y", 1), unit_of(metadata, 'y'), unit_of(metadata, 'x'));
+    across = 1 / metadata.number(meta::spacing('x'));
+    down = 1 / in_unit(metadata.get(meta::spacing('y'), 1), unit_of(metadata, 'y'),
+                       unit_of(metadata, 'x'));
   } else if (!physical) {
-    across = 1 / metadata.number("pixel_aspect", 1);
+    across = 1 / metadata.get(meta::pixel_aspect, 1);
     down = 1;
   }
   if (!(std::min(across, down) > 1e-9 && std::max(across, down) < 1e9)) return;

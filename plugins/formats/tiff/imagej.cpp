@@ -1,8 +1,8 @@
 // ImageJ's description: lines of key=value.
 #include <charconv>
+#include <sigloom/text.hpp>
 
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 #include "formats/tiff/stack.hpp"
 
@@ -95,9 +95,9 @@ void describe_calibration(const Properties& properties, const FirstPage& first, 
                             properties.text("tunit", "s"));
   }
   for (const char axis : {'z', 'y', 'x'}) {
-    files::describe_origin(metadata, axis,
-                           -properties.number(concat(axis, "origin"), 0) *
-                               metadata.number(concat("spacing.", axis), 0));
+    files::describe_origin(
+        metadata, axis,
+        -properties.number(concat(axis, "origin"), 0) * metadata.get(meta::spacing(axis), 0));
   }
 }
 
@@ -110,13 +110,13 @@ void describe_values(const Properties& properties, Stack& stack) {
     std::vector<double> curve{function};
     for (int i = 0; i < 16 && !properties.text(concat('c', i)).empty(); ++i)
       curve.push_back(properties.number(concat('c', i), 0));
-    stack.plane_metadata.set("range.curve", curve);
+    stack.plane_metadata.set(meta::range_curve, curve);
   }
   if (const std::string unit = properties.text("vunit"); !unit.empty() && unit != "Gray Value")
-    stack.plane_metadata.set("range.unit", unit);
+    stack.plane_metadata.set(meta::range_unit, unit);
   const std::vector window{properties.number("min", 0), properties.number("max", 0)};
   if (window[0] < window[1] && !stack.box.has('c'))
-    stack.plane_metadata.set("range.display", window);
+    stack.plane_metadata.set(meta::range_display, window);
 }
 
 /// One unit for all of space, where the axes compare.
@@ -125,7 +125,7 @@ std::string spell_calibration(const Box& pages, const Values& metadata) {
     return unit == "um" ? "micron" : (unit.empty() ? "pixel" : unit);
   };
   const std::string unit = unit_of(metadata, 'x');
-  std::string text = metadata.has("spacing.x") ? property("unit", name(unit)) : "";
+  std::string text = metadata.has(meta::spacing('x')) ? property("unit", name(unit)) : "";
   for (const char axis : {'x', 'y', 'z'}) {
     const files::Placement placement = files::placement_of(metadata, axis);
     if (placement.spacing == 0) continue;
@@ -143,11 +143,11 @@ std::string spell_calibration(const Box& pages, const Values& metadata) {
 
 std::string spell_values(const Plane& plane) {
   std::string text;
-  const Value* const curve = plane.metadata.find("range.curve");
+  const Value* const curve = plane.metadata.find(meta::range_curve);
   for (size_t i = 0; curve != nullptr && i < curve->numbers.size(); ++i)
     text += property(i == 0 ? "cf" : concat('c', i - 1), curve->numbers[i]);
-  if (plane.metadata.is_text("range.unit"))
-    text += property("vunit", plane.metadata.text("range.unit"));
+  if (plane.metadata.is_text(meta::range_unit))
+    text += property("vunit", plane.metadata.text(meta::range_unit));
   // ImageJ holds signed samples 32768 higher.
   const std::vector<double> window = grid::display_windows(plane);
   const double shift = plane.type == Type::int16 ? 32768 : 0;
@@ -165,8 +165,8 @@ Stack parse_imagej(std::string_view description, const FirstPage& first) {
   describe_calibration(properties, first, stack);
   describe_values(properties, stack);
   const std::string mode = properties.text("mode");
-  if (mode == "composite" || mode == "color") stack.metadata.set("color.display", mode);
-  if (mode == "grayscale") stack.metadata.set("color.display", mode);
+  if (mode == "composite" || mode == "color") stack.metadata.set(meta::color_display, mode);
+  if (mode == "grayscale") stack.metadata.set(meta::color_display, mode);
   return stack;
 }
 
@@ -180,7 +180,8 @@ std::string spell_imagej(const Arrangement& arrangement, const Dataset& dataset)
   if (pages.rank > 1) text += "hyperstack=true\n";
   if (pages.has('c')) {
     const bool colored = metadata.has(grid::channel_key(0, "color"));
-    text += property("mode", metadata.text("color.display", colored ? "composite" : "grayscale"));
+    text +=
+        property("mode", metadata.get(meta::color_display, colored ? "composite" : "grayscale"));
   }
   return text + spell_calibration(pages, metadata) + spell_values(dataset.planes[0]);
 }

@@ -1,9 +1,9 @@
 // ImageJ's two tags: one has the sizes of the records that the other holds. The first record is
 // "IJIJ" and then a kind and a count for each run of records, all in the file's byte order.
 #include <cstring>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 #include "formats/tiff/stack.hpp"
 
@@ -93,7 +93,7 @@ void describe_records(std::string_view kind, Records records, bool swapped, Stac
   std::vector<double> ranges(records[0].size() / sizeof(double));
   std::memcpy(ranges.data(), records[0].data(), ranges.size() * sizeof(double));
   if (swapped) files::swap_bytes(ranges.data(), std::ssize(ranges), sizeof(double));
-  stack.plane_metadata.set("range.display", ranges);
+  stack.plane_metadata.set(meta::range_display, ranges);
 }
 
 Records label_records(const Box& pages, const Values& metadata, bool names_as_labels) {

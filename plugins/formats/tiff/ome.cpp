@@ -3,9 +3,9 @@
 #include <pugixml.hpp>
 #include <set>
 #include <sigloom/markup.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 #include "formats/tiff/stack.hpp"
 

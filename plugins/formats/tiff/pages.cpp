@@ -1,7 +1,8 @@
 #include "formats/tiff/pages.hpp"
 
+#include <sigloom/files.hpp>
+
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 
 namespace sigloom::tiff {
 namespace {

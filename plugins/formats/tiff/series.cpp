@@ -1,11 +1,12 @@
 #include "formats/tiff/series.hpp"
 
+#include <sigloom/text.hpp>
+
 #include "common/files/arrays.hpp"
 #include "common/files/description.hpp"
 #include "common/files/exif.hpp"
 #include "common/files/picture.hpp"
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 
 namespace sigloom::tiff {
@@ -20,7 +21,7 @@ std::string text_of_tag(const files::TagReader& tags, const files::Directory& di
 }
 
 void describe_resolution(const Handle& tiff, int orientation, Values& metadata) {
-  if (metadata.has("spacing.x")) return;
+  if (metadata.has(meta::spacing('x'))) return;
   std::array<double, 2> density{tiff.field<float>(TIFFTAG_XRESOLUTION),
                                 tiff.field<float>(TIFFTAG_YRESOLUTION)};
   if (files::is_turned(orientation)) std::swap(density[0], density[1]);
@@ -51,17 +52,17 @@ Type calibrate(const File& file, Stack& stack, Series& series) {
   const double shift = stored == Type::int16 ? 32768 : 0;
   Display& display = series.display;
   if (applies && file.flag("stored") && (stack.slope != 1 || stack.intercept != 0)) {
-    stack.plane_metadata.set("range.curve", std::vector{0.0, stack.intercept, stack.slope});
+    stack.plane_metadata.set(meta::range_curve, std::vector{0.0, stack.intercept, stack.slope});
   } else if (applies && (stack.slope != 1 || stack.intercept != 0)) {
     display.slope = stack.slope;
     display.intercept = stack.intercept + stack.slope * shift;
   }
-  if (const Value* const windows = stack.plane_metadata.find("range.display")) {
+  if (const Value* const windows = stack.plane_metadata.find(meta::range_display)) {
     std::vector<double> limits = windows->numbers;
     for (double& limit : limits) limit = display.slope * (limit - shift) + display.intercept;
-    stack.plane_metadata.set("range.display", limits);
+    stack.plane_metadata.set(meta::range_display, limits);
   }
-  if (stack.plane_metadata.has("range.curve") && !file.flag("stored")) {
+  if (stack.plane_metadata.has(meta::range_curve) && !file.flag("stored")) {
     file.host().warn(
         "the values are as stored; ImageJ's calibration curve is passed on to ImageJ files only");
   }
@@ -106,7 +107,7 @@ void merge_notes(std::string_view notes, const Box& box, Values& metadata) {
   if (notes.empty()) return;
   Values own = files::parse_description(notes).metadata;
   files::prefer_standard(own, metadata, inner_axes(box));
-  metadata.erase("affine").erase("print");
+  metadata.erase(meta::affine).erase("print");
   for (const auto& [key, value] : own.entries()) metadata.set(key, value);
 }
 
@@ -154,8 +155,8 @@ Series open_series(const File& file, Dataset& dataset) {
   if (!stack.box.has('c') && !stack.separate && (stack.picture_axes[2] == 'c' || !box.has('c')))
     describe_colors(tiff, series.layout, series.display, metadata);
   if (stack.picture_axes[2] != 'c' && !box.has('c'))
-    metadata.erase("color").set("color.model", "gray");
-  if (box.has('c') && !metadata.has("color.model")) grid::mark_separate(metadata);
+    metadata.erase(meta::all_color).set(meta::color_model, meta::ColorModel::gray);
+  if (box.has('c') && !metadata.has(meta::color_model)) grid::mark_separate(metadata);
   merge_notes(text_of_tag(tags, directory, notes_id), box, metadata);
 
   const Type type = calibrate(file, stack, series);

@@ -1,7 +1,7 @@
 // tifffile's side of stack.hpp.
 #include "formats/tiff/stack.hpp"
 
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::tiff {
 namespace {

@@ -1,10 +1,11 @@
 // libtiff writes the directories. Strips and tiles are cut and deflated here, in parallel.
 #include <unistd.h>
 
+#include <sigloom/files.hpp>
+
 #include "common/files/arrays.hpp"
 #include "common/files/blocks.hpp"
 #include "common/files/deflate.hpp"
-#include "common/files/io.hpp"
 #include "formats/tiff/format.hpp"
 #include "formats/tiff/header.hpp"
 

@@ -1,6 +1,7 @@
 #include "formats/video/encoder.hpp"
 
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
+
 #include "formats/video/pixels.hpp"
 #include "formats/video/tags.hpp"
 

@@ -1,7 +1,8 @@
 #include "formats/video/encoding.hpp"
 
+#include <sigloom/text.hpp>
+
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 #include "formats/video/pixels.hpp"
 
 namespace sigloom::video {
@@ -35,12 +36,13 @@ const AVCodec& choose_codec(const File& file, const Container& container) {
 
 Encoding::Pixels given_pixels(const files::Clip& clip, const Values& metadata) {
   Encoding::Pixels pixels{.format = format_for(clip)};
-  const int matrix = av_color_space_from_name(metadata.text("color.matrix", "unknown").c_str());
+  const int matrix = av_color_space_from_name(metadata.get(meta::color_matrix, "unknown").c_str());
   if (matrix >= 0) pixels.matrix = static_cast<AVColorSpace>(matrix);
   if (clip.colors == files::Colors::rgb) pixels.matrix = AVCOL_SPC_RGB;
-  if (metadata.is("color.range", "limited")) {
+  if (metadata.is(meta::color_range, meta::ColorRange::limited)) {
     pixels.range = AVCOL_RANGE_MPEG;
-  } else if (metadata.is("color.range", "full") || clip.colors != files::Colors::ycbcr) {
+  } else if (metadata.is(meta::color_range, meta::ColorRange::full) ||
+             clip.colors != files::Colors::ycbcr) {
     pixels.range = AVCOL_RANGE_JPEG;
   }
   if (clip.chroma_shift_x > 0) {
@@ -138,7 +140,8 @@ void announce_losses(const Encoding& encoding, const Values& metadata, const Hos
   }
   const bool as_given = encoding.given.matrix == encoding.coded.matrix &&
                         encoding.given.range == encoding.coded.range;
-  const bool full = clip.colors == files::Colors::ycbcr && metadata.is("color.range", "full");
+  const bool full =
+      clip.colors == files::Colors::ycbcr && metadata.is(meta::color_range, meta::ColorRange::full);
   if (as_given && !holds_color_tags(encoding) && encoding.codec->id != AV_CODEC_ID_MJPEG &&
       (full || files::needs_color_tags(clip, metadata))) {
     host.warn(concat(avcodec_get_name(encoding.codec->id), " in ", encoding.container->muxer,

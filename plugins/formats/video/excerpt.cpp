@@ -7,8 +7,7 @@ extern "C" {
 
 #include <cmath>
 #include <set>
-
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::video {
 namespace {

@@ -1,8 +1,7 @@
 #include "formats/video/muxer.hpp"
 
+#include <sigloom/text.hpp>
 #include <sigloom/values.hpp>
-
-#include "common/files/text.hpp"
 
 namespace sigloom::video {
 namespace {

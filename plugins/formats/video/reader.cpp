@@ -42,8 +42,8 @@ void store_stamps(const std::vector<double>& stamps, AVRational tick, Values& me
                            [parts](double stamp) { return std::llround(stamp * parts); });
     const bool rising = std::ranges::adjacent_find(whole) == whole.end();
     if (!rising && tick.den <= INT32_MAX / 2 / parts) continue;
-    metadata.set("time.stamps", whole);
-    metadata.set("time.base", std::vector<Index>{tick.num, tick.den * parts});
+    metadata.set(meta::time_stamps, whole);
+    metadata.set(meta::time_base, meta::Ratio(tick.num, tick.den * parts));
     return;
   }
 }
@@ -87,7 +87,7 @@ void describe_timing(const Source& source, const Excerpt& excerpt, bool doubles,
   }
   if (doubles) stamps.back() = std::min(stamps.back(), stamps[stamps.size() - 2] + period / 2);
   const AVRational rate = av_mul_q(index.rate, {doubles ? 2 : 1, 1});
-  metadata.set("time.rate", std::vector<Index>{rate.num, rate.den});
+  metadata.set(meta::time_rate, meta::Ratio(rate.num, rate.den));
   store_stamps(stamps, index.tick, metadata);
   metadata.set("local.video.span",
                std::vector{std::round(stamps.front()) * tick,
@@ -159,11 +159,13 @@ class VideoReader final : public Reader {
   /// `coded` is what the first frame says; the metadata has what the container says.
   void settle_fields(const File& file, AVFieldOrder coded, Values& metadata) {
     if (coded != AV_FIELD_PROGRESSIVE)
-      metadata.set("video.field_order", coded == AV_FIELD_TT ? "top" : "bottom");
-    if (file.has("field_order")) metadata.set("video.field_order", file.text("field_order"));
-    if (file.is("field_order", "progressive")) metadata.erase("video.field_order");
+      metadata.set(meta::field_order,
+                   coded == AV_FIELD_TT ? meta::FieldOrder::top : meta::FieldOrder::bottom);
+    if (const auto given = file.get(meta::Key<meta::FieldOrder>("field_order")))
+      metadata.set(meta::field_order, *given);
+    if (file.is("field_order", "progressive")) metadata.erase(meta::field_order);
     const bool frames_tell = !file.has("field_order") &&
-                             (coded != AV_FIELD_PROGRESSIVE || !metadata.has("video.field_order"));
+                             (coded != AV_FIELD_PROGRESSIVE || !metadata.has(meta::field_order));
     if (file.is("deinterlace", "false")) {
       if (frames_tell) order_ = coded;
       return;
@@ -178,7 +180,7 @@ class VideoReader final : public Reader {
           "deinterlaced; `field_order=top` or `bottom` overrides the marks");
     }
     if (file.is("deinterlace", "double")) clip_.frames *= 2;
-    metadata.erase("video.field_order");
+    metadata.erase(meta::field_order);
   }
 
   /// What a writer needs to find the sound.

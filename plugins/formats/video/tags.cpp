@@ -7,9 +7,9 @@ extern "C" {
 
 #include <cmath>
 #include <optional>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::video {
 namespace {
@@ -67,7 +67,7 @@ std::array<AVRational*, 10> terms_of(AVMasteringDisplayMetadata& display) {
 }
 
 /// Null unless `key` has `count` numbers that fit 32 bits.
-const double* numbers_of(const Values& metadata, const char* key, size_t count) {
+const double* numbers_of(const Values& metadata, std::string_view key, size_t count) {
   const Value* const value = metadata.find(key);
   const bool fits = value != nullptr && value->numbers.size() == count &&
                     std::ranges::all_of(value->numbers, [](double number) {
@@ -86,7 +86,7 @@ void read_rotation(const AVStream& stream, Values& metadata) {
     av_display_rotation_set(matrix.data(), files::parse_integer(tag->value).value_or(0) % 360);
   }
   if (matrix != upright)
-    metadata.set("video.display_matrix", std::vector<double>(matrix.begin(), matrix.end()));
+    metadata.set(meta::display_matrix, std::vector<double>(matrix.begin(), matrix.end()));
 }
 
 void read_hdr(const AVStream& stream, const AVFrame& frame, Values& metadata) {
@@ -111,21 +111,23 @@ void read_hdr(const AVStream& stream, const AVFrame& frame, Values& metadata) {
 
 void read_colors(const AVCodecParameters& video, const AVFrame& frame, const files::Clip& clip,
                  Values& metadata) {
-  const auto tag = [&metadata](const char* key, const char* stated, const char* coded) {
+  const auto tag = [&metadata](const meta::Key<std::string>& key, const char* stated,
+                               const char* coded) {
     for (const char* name : {stated, coded}) {
       if (name != nullptr && !is_among(name, "unknown,reserved,gbr")) metadata.set(key, name);
     }
   };
-  tag("color.matrix", av_color_space_name(video.color_space),
+  tag(meta::color_matrix, av_color_space_name(video.color_space),
       av_color_space_name(frame.colorspace));
-  tag("color.primaries", av_color_primaries_name(video.color_primaries),
+  tag(meta::color_primaries, av_color_primaries_name(video.color_primaries),
       av_color_primaries_name(frame.color_primaries));
-  tag("color.transfer", av_color_transfer_name(video.color_trc),
+  tag(meta::color_transfer, av_color_transfer_name(video.color_trc),
       av_color_transfer_name(frame.color_trc));
   const AVColorRange range =
       frame.color_range != AVCOL_RANGE_UNSPECIFIED ? frame.color_range : video.color_range;
   if (range != AVCOL_RANGE_UNSPECIFIED)
-    metadata.set("color.range", range == AVCOL_RANGE_JPEG ? "full" : "limited");
+    metadata.set(meta::color_range,
+                 range == AVCOL_RANGE_JPEG ? meta::ColorRange::full : meta::ColorRange::limited);
   files::settle_matrix(clip, metadata);
 }
 
@@ -145,7 +147,7 @@ void write_hdr(AVStream& stream, const Values& metadata) {
 
 void write_rotation(const Container& container, AVStream& stream, const Values& metadata,
                     const Host& host) {
-  const double* const numbers = numbers_of(metadata, "video.display_matrix", 9);
+  const double* const numbers = numbers_of(metadata, meta::display_matrix, 9);
   if (numbers == nullptr) return;
   Matrix matrix{};
   std::copy_n(numbers, 9, matrix.begin());
@@ -174,10 +176,10 @@ void read_tags(const Source& source, const AVFrame& first, files::Clip& clip, Va
   // A broadcast changes its shape as it goes, which only its frames tell.
   AVRational aspect = source.may_jump() ? first.sample_aspect_ratio : AVRational{0, 1};
   if (aspect.num <= 0) aspect = av_guess_sample_aspect_ratio(&source.container(), &stream, nullptr);
-  if (aspect.num > 0) metadata.set("pixel_aspect", av_q2d(aspect));
+  if (aspect.num > 0) metadata.set(meta::pixel_aspect, av_q2d(aspect));
   if (video.field_order > AV_FIELD_PROGRESSIVE) {
     const bool top = video.field_order == AV_FIELD_TT || video.field_order == AV_FIELD_TB;
-    metadata.set("video.field_order", top ? "top" : "bottom");
+    metadata.set(meta::field_order, top ? meta::FieldOrder::top : meta::FieldOrder::bottom);
   }
   read_rotation(stream, metadata);
   read_hdr(stream, first, metadata);
@@ -189,18 +191,20 @@ void read_tags(const Source& source, const AVFrame& first, files::Clip& clip, Va
 }
 
 AVFieldOrder field_order_of(const Values& metadata) {
-  if (metadata.is("video.field_order", "top")) return AV_FIELD_TT;
-  return metadata.is("video.field_order", "bottom") ? AV_FIELD_BB : AV_FIELD_PROGRESSIVE;
+  if (metadata.is(meta::field_order, meta::FieldOrder::top)) return AV_FIELD_TT;
+  return metadata.is(meta::field_order, meta::FieldOrder::bottom) ? AV_FIELD_BB
+                                                                  : AV_FIELD_PROGRESSIVE;
 }
 
 void tag_encoder(AVCodecContext& encoder, const Values& metadata) {
-  const auto set = [&metadata]<class Tag>(Tag& tag, const char* key, int (*named)(const char*)) {
+  const auto set = [&metadata]<class Tag>(Tag& tag, const meta::Key<std::string>& key,
+                                          int (*named)(const char*)) {
     const int value = metadata.is_text(key) ? named(metadata.text(key).c_str()) : -1;
     if (value >= 0) tag = static_cast<Tag>(value);
   };
-  set(encoder.color_primaries, "color.primaries", av_color_primaries_from_name);
-  set(encoder.color_trc, "color.transfer", av_color_transfer_from_name);
-  const auto [wide, tall] = files::as_ratio(metadata.number("pixel_aspect", 0), 65535);
+  set(encoder.color_primaries, meta::color_primaries, av_color_primaries_from_name);
+  set(encoder.color_trc, meta::color_transfer, av_color_transfer_from_name);
+  const auto [wide, tall] = files::as_ratio(metadata.get(meta::pixel_aspect, 0), 65535);
   encoder.sample_aspect_ratio = {wide, tall};
   encoder.field_order = field_order_of(metadata);
 }

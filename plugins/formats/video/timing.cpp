@@ -71,7 +71,7 @@ Timing choose_timing(const File& file, const Values& metadata, Index frames,
     fix_rate(file, frames, container, std::move(rates), timing);
   timing.tick = av_inv_q(timing.rate);
   if (container.time != Container::Time::stamped || timing.times.empty()) return timing;
-  const std::vector<Index> base = metadata.integers("time.base");
+  const std::vector<Index> base = metadata.integers(meta::time_base);
   const AVRational tick{static_cast<int>(base[0]), static_cast<int>(base[1])};
   timing.even = is_even(timing.times, av_q2d(timing.tick), av_q2d(tick));
   if (!timing.even) timing.tick = tick;

@@ -6,8 +6,7 @@ extern "C" {
 
 #include <bit>
 #include <cstring>
-
-#include "common/files/io.hpp"
+#include <sigloom/files.hpp>
 
 namespace sigloom::video {
 namespace {

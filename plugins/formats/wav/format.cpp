@@ -3,11 +3,11 @@
 #include <sndfile.h>
 
 #include <cmath>
+#include <sigloom/files.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 #include "common/files/picture.hpp"
-#include "common/files/text.hpp"
 
 namespace sigloom::wav {
 namespace {
@@ -72,8 +72,8 @@ class WavReader final : public Reader {
     Box box = files::array_box(std::array{info.frames});
     if (info.channels > 1) box.insert(1, 'c', info.channels);
     dataset.planes.push_back(Plane::stored("data", box, coding_.type, coding_.bits == 24 ? 24 : 0));
-    dataset.metadata.set("spacing.x", 1.0 / info.samplerate).set("unit.x", "s");
-    dataset.metadata.set("time.rate", std::vector<Index>{info.samplerate, 1});
+    dataset.metadata.set(meta::spacing('x'), 1.0 / info.samplerate).set(meta::unit('x'), "s");
+    dataset.metadata.set(meta::time_rate, meta::Ratio(info.samplerate, 1));
   }
 
   Index read(const Slab& slab) override {
@@ -122,11 +122,9 @@ Coding coding_of(const Plane& plane) {
 double sample_rate(const File& file, const Dataset& dataset) {
   const Values& metadata = dataset.metadata;
   double rate = 0;
-  if (const Value* stated = metadata.find("time.rate"); stated && stated->numbers.size() == 2) {
-    rate = stated->numbers[0] / stated->numbers[1];
-  }
+  if (const auto stated = metadata.get(meta::time_rate)) rate = stated->value();
   const char axis = dataset.planes[0].box.axes[0];
-  if (metadata.text(concat("unit.", axis), "").ends_with('s'))
+  if (metadata.get(meta::unit(axis), "").ends_with('s'))
     rate = files::resolution(metadata, axis, "s");
   rate = file.number("rate", rate);
   if (!(rate >= 1 && rate <= INT32_MAX))

@@ -1,7 +1,8 @@
 #include "formats/y4m/format.hpp"
 
+#include <sigloom/files.hpp>
+
 #include "common/files/arrays.hpp"
-#include "common/files/io.hpp"
 #include "formats/y4m/header.hpp"
 
 namespace sigloom::y4m {
@@ -177,13 +178,14 @@ void prepare(const File& file, Dataset& dataset) {
     file.host().warn(
         concat("the source's ", metadata.text("local.video.dynamic_hdr"), " data is left out"));
   std::vector<std::string> lost;
-  for (const auto& [key, name] : {std::pair("local.video.source", "sound or other streams"),
-                                  {"local.video.captions", "closed captions"},
-                                  {"local.video.label.title", "title"},
-                                  {"local.video.timecode", "timecode"},
-                                  {"local.video.stereo", "3-D layout"},
-                                  {"local.video.sphere", "360-degree projection"},
-                                  {"video.display_matrix", "rotation"}}) {
+  for (const auto& [key, name] :
+       {std::pair<std::string_view, const char*>("local.video.source", "sound or other streams"),
+        {"local.video.captions", "closed captions"},
+        {"local.video.label.title", "title"},
+        {"local.video.timecode", "timecode"},
+        {"local.video.stereo", "3-D layout"},
+        {"local.video.sphere", "360-degree projection"},
+        {meta::display_matrix, "rotation"}}) {
     if (metadata.has(key)) lost.emplace_back(name);
   }
   if (files::needs_color_tags(clip, metadata)) lost.emplace_back("color matrix or HDR color tags");

@@ -1,6 +1,6 @@
 #include "formats/y4m/header.hpp"
 
-#include "common/files/text.hpp"
+#include <sigloom/text.hpp>
 
 namespace sigloom::y4m {
 namespace {
@@ -75,12 +75,15 @@ Header parse_header(std::string_view line) {
     if (word[0] == 'W') header.clip.width = files::parse_integer(value).value_or(0);
     if (word[0] == 'H') header.clip.height = files::parse_integer(value).value_or(0);
     if (word[0] == 'C') colors = value;
-    if (word[0] == 'F' && !ratio.empty()) header.metadata.set("time.rate", ratio);
-    if (word[0] == 'A' && !ratio.empty()) header.metadata.set("pixel_aspect", ratio[0] / ratio[1]);
-    if (word == "It") header.metadata.set("video.field_order", "top");
-    if (word == "Ib") header.metadata.set("video.field_order", "bottom");
-    if (word == "XCOLORRANGE=FULL") header.metadata.set("color.range", "full");
-    if (word == "XCOLORRANGE=LIMITED") header.metadata.set("color.range", "limited");
+    if (word[0] == 'F' && !ratio.empty())
+      header.metadata.set(meta::time_rate, meta::Ratio{ratio[0], ratio[1]});
+    if (word[0] == 'A' && !ratio.empty())
+      header.metadata.set(meta::pixel_aspect, ratio[0] / ratio[1]);
+    if (word == "It") header.metadata.set(meta::field_order, meta::FieldOrder::top);
+    if (word == "Ib") header.metadata.set(meta::field_order, meta::FieldOrder::bottom);
+    if (word == "XCOLORRANGE=FULL") header.metadata.set(meta::color_range, meta::ColorRange::full);
+    if (word == "XCOLORRANGE=LIMITED")
+      header.metadata.set(meta::color_range, meta::ColorRange::limited);
   }
   const auto [shorter, longer] = std::minmax(header.clip.width, header.clip.height);
   if (shorter < 1 || longer > 1 << 20) fail("the Y4M header has no usable width and height");
@@ -89,14 +92,14 @@ Header parse_header(std::string_view line) {
 }
 
 std::string spell_header(const files::Clip& clip, const Values& metadata, files::Ratio rate) {
-  const std::string fields = metadata.text("video.field_order", "progressive");
-  const auto [across, down] = files::as_ratio(metadata.number("pixel_aspect", 0), 65535);
+  const std::string fields = metadata.text(meta::field_order, "progressive");
+  const auto [across, down] = files::as_ratio(metadata.get(meta::pixel_aspect, 0), 65535);
   std::string line =
       concat(magic, 'W', clip.width, " H", clip.height, " F", rate.first, ':', rate.second, " I",
              fields == "top" || fields == "bottom" ? fields[0] : 'p', " A", across, ':',
              across > 0 ? down : 0, " C", spell_colors(clip));
-  if (metadata.is("color.range", "full")) line += " XCOLORRANGE=FULL";
-  if (metadata.is("color.range", "limited")) line += " XCOLORRANGE=LIMITED";
+  if (metadata.is(meta::color_range, meta::ColorRange::full)) line += " XCOLORRANGE=FULL";
+  if (metadata.is(meta::color_range, meta::ColorRange::limited)) line += " XCOLORRANGE=LIMITED";
   return line + '\n';
 }
 

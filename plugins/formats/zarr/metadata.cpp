@@ -4,9 +4,9 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 #include <numeric>
+#include <sigloom/text.hpp>
 
 #include "common/files/description.hpp"
-#include "common/files/text.hpp"
 #include "formats/zarr/ngff.hpp"
 
 namespace sigloom::zarr {

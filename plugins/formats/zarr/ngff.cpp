@@ -2,9 +2,9 @@
 
 #include <charconv>
 #include <nlohmann/json.hpp>
+#include <sigloom/text.hpp>
 
 #include "common/files/placement.hpp"
-#include "common/files/text.hpp"
 #include "common/grid/channels.hpp"
 #include "common/grid/labels.hpp"
 
@@ -81,7 +81,7 @@ void parse_channels(const Json& channels, Level& level) {
     }
   }
   if (count > 0 && std::ssize(windows) == 2 * count)
-    level.plane_metadata.set("range.display", windows);
+    level.plane_metadata.set(meta::range_display, windows);
 }
 
 /// Null unless the metadata names or colors a channel.
@@ -141,7 +141,7 @@ std::vector<Level> parse_levels(const Json& ome) {
   const Json& axes = member(images[0], "axes");
   Level shared{"", axes.is_array() ? parse_axes(axes) : "tczyx", {}, {}};
   parse_channels(member(member(ome, "omero"), "channels"), shared);
-  if (ome.contains("image-label")) shared.metadata.set("labels", 1);
+  if (ome.contains("image-label")) shared.metadata.set(meta::labels, true);
   constexpr size_t most_levels = 64;
   std::vector<Level> levels;
   for (const Json& entry : member(images[0], "datasets")) {

@@ -1,9 +1,9 @@
 #include <filesystem>
 #include <optional>
+#include <sigloom/files.hpp>
 
 #include "common/files/blocks.hpp"
 #include "common/files/description.hpp"
-#include "common/files/io.hpp"
 #include "common/files/placement.hpp"
 #include "common/grid/channels.hpp"
 #include "formats/zarr/chunks.hpp"

@@ -4,9 +4,9 @@
 #include <bit>
 #include <filesystem>
 #include <numeric>
+#include <sigloom/files.hpp>
 
 #include "common/files/description.hpp"
-#include "common/files/io.hpp"
 #include "common/files/placement.hpp"
 #include "formats/zarr/chunks.hpp"
 #include "formats/zarr/format.hpp"

@@ -1,5 +1,6 @@
 #include "radon/exact/toeplitz.hpp"
 
+#include "common/algebra/conjugate_gradients.hpp"
 #include "common/chirp/lines.hpp"
 #include "common/chirp/phase.hpp"
 #include "common/chirp/view_fft.hpp"
@@ -153,44 +154,29 @@ ToeplitzSolver<Real>::ToeplitzSolver(const Host& host, const Grid& grid,
 template <class Real>
 Convergence ToeplitzSolver<Real>::solve(Array<Real>& cube, const Stopping& stopping) const {
   const Array<Real> residual = std::exchange(cube, Array<Real>(cube.box, 0));
-  const Array<Real> direction(cube.box, 0);
+  const Array<Real> direction(cube.box);
   const Array<Real> product(cube.box);
   const Array<std::complex<Real>> work(matrix_.work_box());
   const Index count = cube.count();
-  const auto inner = [&](const Real* a, const Real* b) {
-    return sum_blocks(host_, count,
-                      [&](Index first, Index last) { return dot(a, b, first, last); });
-  };
-
-  const double start = inner(residual.data, residual.data);
-  double energy = start;
-  double previous = 0;
-  Convergence state{0, start == 0 ? 0.0 : 1.0};
-  const double goal = std::max(stopping.tolerance, 1e-20);  // any further, floats underflow
-  while (state.residual > goal && state.iterations < stopping.iterations) {
-    const Real* guess = residual.data;
-    if (preconditioner_) {
+  algebra::ConjugateGradients<Real> method{
+      .count = count,
+      .multiply = [&](const Real*, Real*) { matrix_(direction, product, work); },
+      .inner_product =
+          [&](const Real* a, const Real* b) {
+            return sum_blocks(host_, count,
+                              [&](Index first, Index last) { return dot(a, b, first, last); });
+          },
+      .in_blocks = [&](const auto& block) { host_.parallel_blocks(count, vector_block, block); },
+      .most_iterations = stopping.iterations,
+      .tolerance = std::max(stopping.tolerance, 1e-20)};  // any further, floats underflow
+  if (preconditioner_) {
+    method.precondition = [&](const Real*, Real*) {
       (*preconditioner_)(residual, product, {work.data, preconditioner_->work_box()});
-      guess = product.data;
-    }
-    const double current = preconditioner_ ? inner(residual.data, guess) : energy;
-    const auto carry = static_cast<Real>(previous == 0 ? 0 : current / previous);
-    previous = current;
-    host_.parallel_blocks(count, vector_block, [&](Index first, Index last) {
-      for (Index i = first; i < last; ++i) direction[i] = guess[i] + carry * direction[i];
-    });
-    matrix_(direction, product, work);
-    const double curvature = inner(direction.data, product.data);
-    if (!(curvature > 0)) break;
-    const auto step = static_cast<Real>(current / curvature);
-    energy = sum_blocks(host_, count, [&](Index first, Index last) {
-      for (Index i = first; i < last; ++i) cube[i] += step * direction[i];
-      for (Index i = first; i < last; ++i) residual[i] -= step * product[i];
-      return dot(residual.data, residual.data, first, last);
-    });
-    state = {state.iterations + 1, std::sqrt(energy / start)};
+    };
   }
-  return state;
+  const auto [iterations, left] =
+      method.solve(cube.data, residual.data, direction.data, product.data);
+  return {iterations, left};
 }
 
 template class ToeplitzSolver<float>;

@@ -6,7 +6,7 @@
 
 #include "sliding/clip/motion.hpp"
 #include "sliding/clip/recipe.hpp"
-#include "sliding/grouping_kernels.hpp"
+#include "sliding/window/grouping_kernels.hpp"
 
 namespace sigloom::sliding {
 

@@ -3,7 +3,7 @@
 #include <numbers>
 
 #include "sliding/clip/trajectory_kernels.hpp"
-#include "sliding/grouping.hpp"
+#include "sliding/window/grouping.hpp"
 
 namespace sigloom::sliding {
 namespace {

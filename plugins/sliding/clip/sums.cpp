@@ -1,7 +1,7 @@
 #include "sliding/clip/sums.hpp"
 
-#include "sliding/grouping.hpp"
-#include "sliding/kernels.hpp"
+#include "sliding/window/grouping.hpp"
+#include "sliding/window/kernels.hpp"
 
 namespace sigloom::sliding {
 

@@ -6,8 +6,8 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-#include "sliding/block_products-inl.hpp"
-#include "sliding/butterflies-inl.hpp"
+#include "sliding/window/block_products-inl.hpp"
+#include "sliding/window/butterflies-inl.hpp"
 
 HWY_BEFORE_NAMESPACE();
 namespace sigloom::sliding::HWY_NAMESPACE {

@@ -3,8 +3,8 @@
 
 #include <cstdint>
 
-#include "sliding/grouping_kernels.hpp"
-#include "sliding/kernels.hpp"
+#include "sliding/window/grouping_kernels.hpp"
+#include "sliding/window/kernels.hpp"
 
 namespace sigloom::sliding {
 

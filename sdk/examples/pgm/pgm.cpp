@@ -1,43 +1,40 @@
 // A file format: 8-bit binary PGM, read and written a slab of rows at a time.
-#include <filesystem>
-#include <fstream>
+#include <sigloom/files.hpp>
 #include <sigloom/plugin.hpp>
+#include <sstream>
 
 using namespace sigloom;
 
 namespace {
 
+Index next_number(std::istream& header) {
+  for (std::string comment; (header >> std::ws).peek() == '#';) std::getline(header, comment);
+  int number = 0;
+  if (!(header >> number) || number < 1 || header.eof()) fail("the PGM header is damaged");
+  return number;
+}
+
 class PgmReader final : public Reader {
  public:
-  PgmReader(const File& file, Dataset& dataset) : in_(file.path(), std::ios::binary) {
-    if (in_.get() != 'P' || in_.get() != '5') fail("this is not a binary PGM file");
-    width_ = next_number();
-    const Index height = next_number();
-    if (next_number() > 255) fail("this PGM file has more than 8 bits");
-    start_ = in_.tellg() + std::streamoff{1};
+  PgmReader(const File& file, Dataset& dataset) : in_(file.path()) {
+    std::istringstream header(in_.text_at(0, std::min<Index>(in_.size(), 65536)));
+    if (header.get() != 'P' || header.get() != '5') fail("this is not a binary PGM file");
+    width_ = next_number(header);
+    const Index height = next_number(header);
+    if (next_number(header) > 255) fail("this PGM file has more than 8 bits");
+    start_ = header.tellg() + std::streamoff{1};
     // Never trust a header: the host would set aside memory for all that it promises.
-    const auto size = static_cast<Index>(std::filesystem::file_size(file.path()));
-    if ((size - start_) / width_ < height) fail("the file is truncated");
+    files::require_bytes(start_ + height * width_, in_.size());
     dataset.planes = {Plane::stored("data", Box("yx", {height, width_}), Type::uint8)};
   }
 
   Index read(const Slab& slab) override {
-    in_.seekg(start_ + slab.first() * width_);
-    if (!in_.read(static_cast<char*>(slab.plane().data), slab.plane().byte_count())) {
-      fail("the file is truncated");
-    }
+    in_.read_at(start_ + slab.first() * width_, slab.plane().data, slab.plane().byte_count());
     return slab.count();
   }
 
  private:
-  Index next_number() {
-    for (std::string comment; (in_ >> std::ws).peek() == '#';) std::getline(in_, comment);
-    Index number = 0;
-    if (!(in_ >> number) || number < 1) fail("the PGM header is damaged");
-    return number;
-  }
-
-  std::ifstream in_;
+  files::InputFile in_;
   Index width_ = 0;
   Index start_ = 0;
 };
@@ -45,19 +42,16 @@ class PgmReader final : public Reader {
 class PgmWriter final : public Writer {
  public:
   // The host renames the staged file once the whole run has succeeded.
-  PgmWriter(const File& file, const Box& box) : out_(file.stage(), std::ios::binary) {
-    out_ << concat("P5\n", box.size('x'), " ", box.size('y'), "\n255\n");
+  PgmWriter(const File& file, const Box& box) : out_(file.stage()) {
+    out_.write(concat("P5\n", box.size('x'), " ", box.size('y'), "\n255\n"));
   }
   void write(const Slab& slab) override {
-    out_.write(static_cast<const char*>(slab.plane().data), slab.plane().byte_count());
+    out_.write(slab.plane().data, slab.plane().byte_count());
   }
-  void close() override {
-    out_.close();
-    if (!out_) fail("cannot write the file");
-  }
+  void close() override { out_.close(); }
 
  private:
-  std::ofstream out_;
+  files::OutputFile out_;
 };
 
 void prepare(const File& /*file*/, Dataset& dataset) {

@@ -308,6 +308,10 @@ typedef struct sigloom_host {
   /* While writing: the temporary name under which to make the file or folder `path`. The host
    * renames it once the whole run has succeeded. Valid as long as the step; null on failure. */
   const char* (*stage)(sigloom_step*, const char* path);
+
+  /* Version 1 lacks this. At any time: how a result is shown to people. `unit` may be empty, and
+   * a magnitude below `negligible` is rounding error, which is shown as 0. */
+  void (*describe_result)(sigloom_step*, const char* key, const char* unit, double negligible);
 } sigloom_host;
 
 /* ---- Ops ---- */

@@ -120,6 +120,10 @@ enum class Border : std::int32_t {
   none  // regions are cut at the edge
 };
 
+constexpr std::string_view words_for(Border /*any*/) {
+  return "mirror symmetric periodic edge constant";
+}
+
 /// The index in [0, length) that stands for `index`, or -1 where the border gives none.
 constexpr Index border_index(Index index, Index length, Border border) {
   if (index >= 0 && index < length) return index;

@@ -4,6 +4,7 @@
 #include <sigloom/abi.h>
 
 #include <sigloom/box.hpp>
+#include <sigloom/metadata.hpp>
 #include <sigloom/values.hpp>
 #include <string>
 #include <utility>
@@ -30,7 +31,7 @@ struct Plane {
   Plane& forget_units() {
     source_type = Type::none;
     source_bits = 0;
-    metadata.erase("range");
+    metadata.erase(meta::range);
     return *this;
   }
   /// The lowest and highest value of the source's integer type, or [0, 1] without one.
@@ -54,7 +55,7 @@ struct Dataset {
   Dataset(const Box& box, Type type) { add("data", box, type); }
   explicit Dataset(const sigloom_dataset& raw) : kind(raw.kind), metadata(raw.metadata) {
     for (size_t i = 0; i < raw.plane_count; ++i) {
-      const sigloom_plane& plane = *raw.planes[i];
+      const sigloom_plane plane = detail::current(*raw.planes[i]);
       planes.push_back({plane.name, plane.box, static_cast<Type>(plane.type),
                         static_cast<Type>(plane.source_type), plane.source_bits,
                         Values(plane.metadata)});
@@ -106,7 +107,7 @@ struct Dataset {
   Index color_channels(size_t plane) const {
     const Box& box = planes.at(plane).box;
     if (planes[plane].name == "alpha") return 0;
-    return box.size('c') - (box.size('c') > 1 && metadata.flag("color.alpha") ? 1 : 0);
+    return box.size('c') - (box.size('c') > 1 && metadata.get(meta::color_alpha, false) ? 1 : 0);
   }
   bool operator==(const Dataset&) const = default;
 };

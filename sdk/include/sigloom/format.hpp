@@ -17,8 +17,9 @@ namespace sigloom {
 /// front of every message, so a format need not.
 class File : public Values {
  public:
-  File(const sigloom_host* table, const sigloom_file& raw)
-      : Values(raw.options),
+  File(const sigloom_host* table, const sigloom_file& raw,
+       std::optional<detail::Declared> declared = {})
+      : Values(raw.options, declared),
         host_(table, raw.step),
         path_(raw.path),
         memory_budget_(static_cast<Index>(raw.memory_budget)) {}
@@ -54,7 +55,7 @@ class File : public Values {
 class Slab : public Arena {
  public:
   Slab(const sigloom_host* table, const sigloom_slab& raw)
-      : Arena(table, raw.arena), host_(table, raw.step), raw_(raw) {}
+      : Arena(table, raw.arena), host_(table, raw.step), raw_(detail::current(raw)) {}
 
   const Host& host() const { return host_; }
   Index first() const { return raw_.first; }

@@ -41,7 +41,7 @@ inline std::vector<double> compose(const std::vector<double>& affine, const Grid
 /// Updates `spacing.x`, `.y` and `.z`, `pixel_aspect`, and every affine.
 inline void move_grid(Values& metadata, const GridMap& map) {
   const Values old = metadata;
-  const std::array<std::string, 3> keys{"spacing.x", "spacing.y", "spacing.z"};
+  const std::array keys{meta::spacing('x'), meta::spacing('y'), meta::spacing('z')};
   const auto new_spacing = [&map](size_t axis, double x, double y, double z) {
     return std::hypot(x * map.rows[0][axis], y * map.rows[1][axis], z * map.rows[2][axis]);
   };
@@ -50,9 +50,9 @@ inline void move_grid(Values& metadata, const GridMap& map) {
     metadata.set(keys[axis], new_spacing(axis, old.number(keys[0], 1), old.number(keys[1], 1),
                                          old.number(keys[2], 1)));
   }
-  if (old.has("pixel_aspect")) {
-    const double aspect = old.number("pixel_aspect");
-    metadata.set("pixel_aspect", new_spacing(0, aspect, 1, 1) / new_spacing(1, aspect, 1, 1));
+  if (old.has(meta::pixel_aspect)) {
+    const double aspect = old.number(meta::pixel_aspect);
+    metadata.set(meta::pixel_aspect, new_spacing(0, aspect, 1, 1) / new_spacing(1, aspect, 1, 1));
   }
   for (const auto& [key, value] : old.entries()) {
     if ((key == "affine" || key.starts_with("affine.")) && value.numbers.size() == 16) {
@@ -66,26 +66,25 @@ inline void keep_samples(Values& metadata, char axis, Index first, Index count, 
   move_grid(metadata, GridMap().along(axis, static_cast<double>(step), static_cast<double>(first)));
   if (axis != 't') return;
   const auto stretch = static_cast<double>(std::abs(step));
-  if (metadata.has("spacing.t")) metadata.set("spacing.t", metadata.number("spacing.t") * stretch);
-  if (metadata.has("time.rate") && metadata.numbers("time.rate").size() == 2) {
-    const std::vector<double> rate = metadata.numbers("time.rate");
-    metadata.set("time.rate", std::vector<double>{rate[0], rate[1] * stretch});
-  }
-  if (!metadata.has("time.stamps")) return;
-  const std::vector<double> stamps = metadata.numbers("time.stamps");
-  metadata.erase("time.stamps");
+  if (metadata.has(meta::spacing('t')))
+    metadata.set(meta::spacing('t'), metadata.number(meta::spacing('t')) * stretch);
+  if (const auto rate = metadata.get(meta::time_rate))
+    metadata.set(meta::time_rate, meta::Ratio{rate->numerator, rate->denominator * stretch});
+  if (!metadata.has(meta::time_stamps)) return;
+  const std::vector<double> stamps = metadata.numbers(meta::time_stamps);
+  metadata.erase(meta::time_stamps);
   if (step < 0 || first < 0 || first + (count - 1) * step >= std::ssize(stamps)) return;
   std::vector<double> kept(static_cast<size_t>(count));
   for (Index i = 0; i < count; ++i) kept[i] = stamps[first + i * step];
-  metadata.set("time.stamps", std::move(kept));
+  metadata.set(meta::time_stamps, std::move(kept));
 }
 
 /// For an op whose result no longer lies on a grid in space (a spectrum, a sinogram).
 inline void forget_grid(Values& metadata, std::string_view axes = "zyx") {
   for (const char axis : axes) {
-    metadata.erase(concat("spacing.", axis)).erase(concat("unit.", axis));
-    if (axis == 't') metadata.erase("time");
-    if (axis >= 'x') metadata.erase("affine").erase("pixel_aspect");
+    metadata.erase(meta::spacing(axis)).erase(meta::unit(axis));
+    if (axis == 't') metadata.erase(meta::all_time);
+    if (axis >= 'x') metadata.erase(meta::affine).erase(meta::pixel_aspect);
   }
 }
 
@@ -96,8 +95,8 @@ struct Siting {
 };
 
 inline Siting siting(const Plane& plane, char axis) {
-  const double scale = plane.metadata.number(concat("subsampling.", axis), 1);
-  return {scale, plane.metadata.number(concat("siting.", axis), (scale - 1) / 2)};
+  const double scale = plane.metadata.get(meta::subsampling(axis), 1);
+  return {scale, plane.metadata.get(meta::siting(axis), (scale - 1) / 2)};
 }
 
 }  // namespace sigloom

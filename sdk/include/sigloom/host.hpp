@@ -22,6 +22,13 @@ class Host {
     const sigloom_value raw = value.raw(key.c_str());
     table_->report(step_, &raw);
   }
+  /// With a unit, which may be empty, and the magnitude below which it is only rounding error.
+  void report(const std::string& key, const Value& value, const char* unit,
+              double negligible = 0) const {
+    report(key, value);
+    if (table_->size > offsetof(sigloom_host, describe_result))
+      table_->describe_result(step_, key.c_str(), unit, negligible);
+  }
   /// Throws if the run has been interrupted or has failed. Call it in long serial loops.
   void poll() const { require(table_->cancelled(step_)); }
   /// For sizing memory only: results must not depend on it.

@@ -22,10 +22,11 @@ enum class Tally : std::int32_t { sum = SIGLOOM_TALLY_SUM, minimum, maximum };
 /// sample may change its outputs, since later steps are planned after it.
 class Plan : public Values {
  public:
-  Plan(const sigloom_host* table, const sigloom_plan& raw, size_t output_count)
-      : Values(raw.parameters),
+  Plan(const sigloom_host* table, const sigloom_plan& raw, size_t output_count,
+       std::optional<detail::Declared> declared = {})
+      : Values(raw.parameters, declared),
         host_(table, raw.step),
-        raw_(raw),
+        raw_(detail::current(raw)),
         inputs_(raw.input_count),
         outputs_(output_count) {
     for (size_t i = 0; i < raw.input_count; ++i) {

@@ -32,23 +32,32 @@ int guarded(const sigloom_host* host, sigloom_step* step, Body&& body) noexcept 
   return 1;
 }
 
+/// What the `user` of a C table points at.
+template <class Item>
+struct Entry {
+  const Item& item;
+  Declared declared;
+};
+
 struct OpCalls {
   struct State {
     Plan::State plan;
     Host host;
   };
-  static const Op& of(const sigloom_op* raw) { return *static_cast<const Op*>(raw->user); }
+  static const Entry<Op>& of(const sigloom_op* raw) {
+    return *static_cast<const Entry<Op>*>(raw->user);
+  }
   static const State& of(const void* state) { return *static_cast<const State*>(state); }
 
   static int check(const sigloom_op* op, const sigloom_host* host, sigloom_step* step,
                    sigloom_values values) {
-    return guarded(host, step, [&] { of(op).check(Values(values)); });
+    return guarded(host, step, [&] { of(op).item.check(Values(values, of(op).declared)); });
   }
   static int plan(const sigloom_op* op, const sigloom_host* host, const sigloom_plan* raw,
                   void** state) {
     return guarded(host, raw->step, [&] {
-      Plan plan(host, *raw, op->output_count);
-      of(op).plan(plan);
+      Plan plan(host, *raw, op->output_count, of(op).declared);
+      of(op).item.plan(plan);
       *state = new State{plan.submit(), plan.host()};
     });
   }
@@ -75,9 +84,10 @@ struct OpCalls {
 };
 
 struct FormatCalls {
-  static const Format& of(const sigloom_format* raw) {
-    return *static_cast<const Format*>(raw->user);
+  static const Entry<Format>& entry_of(const sigloom_format* raw) {
+    return *static_cast<const Entry<Format>*>(raw->user);
   }
+  static const Format& of(const sigloom_format* raw) { return entry_of(raw).item; }
   static void describe(const File& file, const Dataset& dataset) {
     const Host& host = file.host();
     Host::require(host.table()->set_output(host.step(), 0, RawDataset(dataset).get()));
@@ -93,7 +103,7 @@ struct FormatCalls {
   static int open(const sigloom_format* format, const sigloom_host* host, const sigloom_file* raw,
                   void** reader) {
     return guarded(host, raw->step, [&] {
-      const File file(host, *raw);
+      const File file(host, *raw, entry_of(format).declared);
       Dataset dataset;
       std::unique_ptr<Reader> opened = of(format).open(file, dataset);
       describe(file, dataset);
@@ -109,7 +119,7 @@ struct FormatCalls {
   static int prepare(const sigloom_format* format, const sigloom_host* host,
                      const sigloom_file* raw) {
     return guarded(host, raw->step, [&] {
-      const File file(host, *raw);
+      const File file(host, *raw, entry_of(format).declared);
       Dataset dataset(*raw->dataset);
       if (of(format).prepare != nullptr) of(format).prepare(file, dataset);
       describe(file, dataset);
@@ -118,7 +128,9 @@ struct FormatCalls {
   static int create(const sigloom_format* format, const sigloom_host* host, const sigloom_file* raw,
                     void** writer) {
     return guarded(host, raw->step, [&] {
-      *writer = of(format).create(File(host, *raw), Dataset(*raw->dataset)).release();
+      *writer = of(format)
+                    .create(File(host, *raw, entry_of(format).declared), Dataset(*raw->dataset))
+                    .release();
     });
   }
   static int write(void* writer, const sigloom_host* host, const sigloom_slab* slab) {
@@ -139,6 +151,11 @@ class Plugin {
   Plugin(const char* name, const char* version, std::vector<Op> ops,
          std::vector<Format> formats = {})
       : ops_(std::move(ops)), formats_(std::move(formats)) {
+    for (const Op& op : ops_) declare(op.parameters);
+    for (const Format& format : formats_) {
+      declare(format.read_options);
+      declare(format.write_options);
+    }
     for (const Op& op : ops_) op_pointers_.push_back(&raw_ops_.emplace_back(table(op)));
     for (const Format& format : formats_) {
       format_pointers_.push_back(&raw_formats_.emplace_back(table(format)));
@@ -158,6 +175,10 @@ class Plugin {
   const sigloom_plugin* get() const { return &raw_; }
 
  private:
+  void declare(const std::vector<Parameter>& parameters) {
+    for (const Parameter& parameter : parameters) declared_.push_back(&parameter);
+  }
+
   template <class Raw, class Item>
   static const Raw* const* pointers(const std::vector<Item>& items,
                                     std::deque<std::vector<const Raw*>>& kept) {
@@ -178,7 +199,7 @@ class Plugin {
             .input_count = op.inputs.size(),
             .outputs = pointers(op.outputs, ports_),
             .output_count = op.outputs.size(),
-            .user = &op,
+            .user = &op_entries_.emplace_back(detail::Entry<Op>{op, declared_}),
             .check = op.check != nullptr ? Calls::check : nullptr,
             .plan = op.plan != nullptr ? Calls::plan : nullptr,
             .region = Calls::region,
@@ -199,7 +220,7 @@ class Plugin {
             .read_option_count = format.read_options.size(),
             .write_options = pointers(format.write_options, parameters_),
             .write_option_count = format.write_options.size(),
-            .user = &format,
+            .user = &format_entries_.emplace_back(detail::Entry<Format>{format, declared_}),
             .sniff = format.sniff != nullptr ? Calls::sniff : nullptr,
             .open = format.open != nullptr ? Calls::open : nullptr,
             .read = Calls::read,
@@ -213,6 +234,9 @@ class Plugin {
 
   std::vector<Op> ops_;
   std::vector<Format> formats_;
+  std::vector<const sigloom_parameter*> declared_;
+  std::deque<detail::Entry<Op>> op_entries_;
+  std::deque<detail::Entry<Format>> format_entries_;
   std::deque<std::vector<const sigloom_parameter*>> parameters_;
   std::deque<std::vector<const sigloom_port*>> ports_;
   std::deque<sigloom_op> raw_ops_;

@@ -15,9 +15,7 @@ namespace sigloom {
 class Tile : public Arena {
  public:
   Tile(const sigloom_host* table, const sigloom_tile& raw)
-      : Arena(table, raw.arena), host_(table, raw.step) {
-    std::memcpy(&raw_, &raw, std::min(raw.size, sizeof(raw_)));
-  }
+      : Arena(table, raw.arena), host_(table, raw.step), raw_(detail::current(raw)) {}
 
   const Host& host() const { return host_; }
   /// The tile's part of the task's domain.
@@ -54,7 +52,7 @@ class Tile : public Arena {
 
  private:
   Host host_;
-  sigloom_tile raw_{};
+  sigloom_tile raw_;
 };
 
 /// Runs on many threads at once, so it must not change what it captured.

@@ -3,6 +3,7 @@
 
 #include <array>
 #include <cmath>
+#include <sigloom/metadata.hpp>
 #include <sigloom/values.hpp>
 #include <string>
 #include <string_view>
@@ -89,14 +90,14 @@ inline double in_unit(double value, std::string_view from, std::string_view to) 
 inline bool is_length(std::string_view unit) { return unit_ratio(unit, "m") > 0; }
 
 inline std::string unit_of(const Values& metadata, char axis) {
-  return metadata.text(concat("unit.", axis), "");
+  return metadata.get(meta::unit(axis), "");
 }
 
 /// The spacing along `axis` in `unit`; 0 if there is none, or none that compares.
 inline double spacing_in(const Values& metadata, char axis, std::string_view unit) {
   const std::string own = unit_of(metadata, axis);
   if (unit_ratio(own, unit) == 0) return 0;
-  return in_unit(metadata.number(concat("spacing.", axis), 0), own, unit);
+  return in_unit(metadata.get(meta::spacing(axis), 0), own, unit);
 }
 
 }  // namespace sigloom

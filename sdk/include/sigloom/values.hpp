@@ -4,8 +4,12 @@
 #include <sigloom/abi.h>
 
 #include <algorithm>
+#include <array>
+#include <cstring>
+#include <optional>
 #include <sigloom/error.hpp>
 #include <sigloom/sample_type.hpp>
+#include <span>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -55,14 +59,66 @@ inline std::vector<std::string> split(std::string_view text, char separator) {
   return pieces;
 }
 
+namespace meta {
+
+/// The value of `time.rate` or `time.base`.
+struct Ratio {
+  double numerator = 0;
+  double denominator = 1;
+
+  double value() const { return numerator / denominator; }
+  bool operator==(const Ratio&) const = default;
+};
+
+/// A key whose value is a `T`: bool, double, std::string, std::vector<double>, `Ratio`, or an enum
+/// whose words `words_for` lists. metadata.hpp has those that plugins share.
+template <class T>
+class Key {
+ public:
+  constexpr explicit Key(std::string_view name) : size_(name.size()) {
+    for (size_t i = 0; i < size_; ++i) letters_.at(i) = name[i];
+  }
+  constexpr Key(std::string_view start, char axis) : Key(start) { letters_.at(size_++) = axis; }
+  constexpr operator std::string_view() const { return {letters_.data(), size_}; }
+
+ private:
+  std::array<char, 40> letters_{};
+  size_t size_;
+};
+
+/// The word that stands for a value of such an enum.
+template <class Enum>
+std::string word_for(Enum value) {
+  return split(words_for(value), ' ').at(static_cast<size_t>(value));
+}
+
+}  // namespace meta
+
+namespace detail {
+/// The parameters of all of a plugin's ops and formats.
+using Declared = std::span<const sigloom_parameter* const>;
+
+/// A size-stamped struct of any version as this one has it. The fields that it lacks are zero.
+template <class Struct>
+Struct current(const Struct& given) {
+  Struct whole{};
+  std::memcpy(&whole, &given, std::min(given.size, sizeof(whole)));
+  return whole;
+}
+}  // namespace detail
+
 /// Values by key, in the order in which they were set. A getter with no fallback fails if the key
 /// is absent or holds the other sort of value.
+///
+/// Parameters know what their plugin declares. Asking for a name or a choice that none of its ops
+/// and formats has is an error, so that a misspelling does not pass for "not given".
 class Values {
  public:
   using Entry = std::pair<std::string, Value>;
 
   Values() = default;
-  explicit Values(const sigloom_values& raw) {
+  explicit Values(const sigloom_values& raw, std::optional<detail::Declared> declared = {})
+      : declared_(declared) {
     for (size_t i = 0; i < raw.count; ++i) set(raw.items[i].key, Value(raw.items[i]));
   }
 
@@ -70,13 +126,24 @@ class Values {
     for (const Entry& entry : entries_) {
       if (entry.first == key) return &entry.second;
     }
+    if (declared_) require_declared(key, {});
     return nullptr;
+  }
+  /// For code that several plugins share: whether this one has such a parameter, and such a choice.
+  bool declares(std::string_view name, std::string_view word = {}) const {
+    return !declared_ || std::ranges::any_of(*declared_, [=](const sigloom_parameter* parameter) {
+      if (name != parameter->name) return false;
+      return word.empty() || parameter->kind == SIGLOOM_PARAMETER_TEXT ||
+             std::ranges::count(split(parameter->words, ' '), word) > 0;
+    });
   }
   bool has(std::string_view key) const { return find(key) != nullptr; }
   bool is_text(std::string_view key) const { return has(key) && find(key)->is_text; }
   /// Whether the value is the given word: `is("sigma", "auto")`.
   bool is(std::string_view key, std::string_view word) const {
-    return is_text(key) && find(key)->text == word;
+    if (is_text(key) && find(key)->text == word) return true;
+    if (declared_) require_declared(key, word);
+    return false;
   }
 
   const std::vector<double>& numbers(std::string_view key) const {
@@ -119,6 +186,52 @@ class Values {
     entries_.emplace_back(key, std::move(value));
     return *this;
   }
+
+  /// Nothing if it is absent, or not of its type's form.
+  template <class T>
+  std::optional<T> get(const meta::Key<T>& key) const {
+    const Value* const value = find(key);
+    const bool wants_text = std::is_enum_v<T> || std::is_same_v<T, std::string>;
+    if (value == nullptr || value->is_text != wants_text) return std::nullopt;
+    if constexpr (std::is_enum_v<T>) {
+      const std::vector<std::string> words = split(words_for(T{}), ' ');
+      const auto found = std::ranges::find(words, value->text);
+      if (found == words.end()) return std::nullopt;
+      return static_cast<T>(found - words.begin());
+    } else if constexpr (std::is_same_v<T, std::string>) {
+      return value->text;
+    } else if constexpr (std::is_same_v<T, meta::Ratio>) {
+      if (value->numbers.size() != 2) return std::nullopt;
+      return meta::Ratio{value->numbers[0], value->numbers[1]};
+    } else if constexpr (std::is_arithmetic_v<T>) {
+      return static_cast<T>(number(key));
+    } else {
+      return value->numbers;
+    }
+  }
+  template <class T>
+  T get(const meta::Key<T>& key, const std::type_identity_t<T>& fallback) const {
+    return get(key).value_or(fallback);
+  }
+  template <class T, class Given>
+  bool is(const meta::Key<T>& key, const Given& value) const {
+    return get(key) == value;
+  }
+  template <class T, class Given>
+  Values& set(const meta::Key<T>& key, const Given& value) {
+    const std::string_view name = key;
+    if constexpr (std::is_enum_v<T>) {
+      return set(name, meta::word_for<T>(value));
+    } else if constexpr (std::is_same_v<T, meta::Ratio>) {
+      return set(name, std::vector{value.numerator, value.denominator});
+    } else if constexpr (std::is_same_v<T, std::vector<double>>) {
+      static_assert(!std::is_convertible_v<Given, std::string_view>, "this key takes numbers");
+      return set(name, Value(value));
+    } else {
+      return set(name, Value(static_cast<T>(value)));
+    }
+  }
+
   /// Removes `key`, and every key that continues it with a dot.
   Values& erase(std::string_view key) {
     std::erase_if(entries_, [key](const Entry& entry) {
@@ -136,15 +249,22 @@ class Values {
     for (const auto& [key, value] : entries_) items.push_back(value.raw(key.c_str()));
     return items;
   }
-  bool operator==(const Values&) const = default;
+  bool operator==(const Values& other) const { return entries_ == other.entries_; }
 
  private:
+  [[gnu::noinline]] void require_declared(std::string_view name, std::string_view word) const {
+    if (declares(name, word)) return;
+    if (!declares(name))
+      fail("the plugin asks for a parameter '", name, "' that it does not declare");
+    fail("the plugin asks whether '", name, "' is '", word, "', which is none of its choices");
+  }
   static Index to_integer(std::string_view key, double number) {
     if (!(std::abs(number) <= 0x1p62)) refuse(key, "'", key, "' is out of range");
     return static_cast<Index>(number);
   }
 
   std::vector<Entry> entries_;
+  std::optional<detail::Declared> declared_;
 };
 
 }  // namespace sigloom

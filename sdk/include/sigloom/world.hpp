@@ -12,7 +12,7 @@ namespace sigloom {
 constexpr bool is_space_axis(char axis) { return axis >= 'x' && axis <= 'z'; }
 
 /// The 16 numbers under `key`, or none.
-inline std::vector<double> affine_of(const Values& metadata, std::string_view key = "affine") {
+inline std::vector<double> affine_of(const Values& metadata, std::string_view key = meta::affine) {
   const Value* const value = metadata.find(key);
   return value != nullptr && value->numbers.size() == 16 ? value->numbers : std::vector<double>();
 }
@@ -25,7 +25,7 @@ inline double step_length(const std::vector<double>& affine, char axis) {
 
 /// The unit of world positions: `affine.unit`, or else the first length among x, y and z.
 inline std::string world_unit(const Values& metadata) {
-  if (metadata.is_text("affine.unit")) return metadata.text("affine.unit");
+  if (metadata.is_text(meta::affine_unit)) return metadata.text(meta::affine_unit);
   for (const char axis : {'x', 'y', 'z'}) {
     if (is_length(unit_of(metadata, axis))) return unit_of(metadata, axis);
   }
@@ -35,35 +35,35 @@ inline std::string world_unit(const Values& metadata) {
 /// Data with a spacing but no `affine` has its first sample at 0. This writes that down, so that
 /// an op can then move it. A signal in time is left as it is.
 inline void anchor_grid(Values& metadata) {
-  if (metadata.has("affine")) return;
+  if (metadata.has(meta::affine)) return;
   const std::string unit = world_unit(metadata);
   std::vector<double> affine{1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1};
   bool in_space = false;
   for (const char axis : {'x', 'y', 'z'}) {
-    const double spacing = metadata.number(concat("spacing.", axis), 0);
+    const double spacing = metadata.get(meta::spacing(axis), 0);
     if (!(spacing > 0)) continue;
     affine[5 * (axis - 'x')] = in_unit(spacing, unit_of(metadata, axis), unit);
     in_space = in_space || unit_of(metadata, axis).empty() || is_length(unit_of(metadata, axis));
   }
   if (!in_space) return;
-  metadata.set("affine", affine).set("affine.implied", 1);
-  if (!unit.empty()) metadata.set("affine.unit", unit);
+  metadata.set(meta::affine, affine).set(meta::affine_implied, true);
+  if (!unit.empty()) metadata.set(meta::affine_unit, unit);
 }
 
 /// Corrects the spacing along `axis`. The first sample and the directions of the axes stay.
 inline void set_spacing(Values& metadata, char axis, double spacing, const std::string& unit) {
   std::string world = world_unit(metadata);
   if (world.empty() && is_length(unit)) world = unit;
-  metadata.set(concat("spacing.", axis), spacing).erase(concat("unit.", axis));
-  if (!unit.empty()) metadata.set(concat("unit.", axis), unit);
+  metadata.set(meta::spacing(axis), spacing).erase(meta::unit(axis));
+  if (!unit.empty()) metadata.set(meta::unit(axis), unit);
   if (!is_space_axis(axis)) return;
-  for (const char* key : {"affine", "affine.qform"}) {
+  for (const auto& key : {meta::affine, meta::affine_qform}) {
     std::vector<double> affine = affine_of(metadata, key);
     if (affine.empty() || !(step_length(affine, axis) > 0)) continue;
     const double stretch = in_unit(spacing, unit, world) / step_length(affine, axis);
     for (int row = 0; row < 3; ++row) affine[4 * row + axis - 'x'] *= stretch;
     metadata.set(key, affine);
-    if (!world.empty()) metadata.set("affine.unit", world);
+    if (!world.empty()) metadata.set(meta::affine_unit, world);
   }
 }
 
@@ -85,7 +85,7 @@ inline void rename_axes(Values& metadata, std::string before, std::string after)
   GridMap map;
   for (size_t i = 0; i < before.size(); ++i) {
     if (is_space_axis(after[i]) && !is_space_axis(before[i])) {
-      if (old.has(concat("spacing.", before[i]))) metadata.erase("affine");
+      if (old.has(meta::spacing(before[i]))) metadata.erase(meta::affine);
     }
     if (!is_space_axis(before[i]) || before[i] == after[i]) continue;
     map.rows[before[i] - 'x'] = {};
@@ -105,7 +105,7 @@ inline void rename_axes(Values& metadata, std::string before, std::string after)
       if (value != nullptr) metadata.set(concat(key, after[i]), *value);
     }
   }
-  for (const char axis : {'x', 'y', 'z'}) metadata.erase(concat("origin.", axis));
+  for (const char axis : {'x', 'y', 'z'}) metadata.erase(meta::origin(axis));
 }
 
 }  // namespace sigloom

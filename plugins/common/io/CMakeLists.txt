@@ -1,0 +1,1 @@
+sigloom_library(common_io io.cpp text.cpp)
