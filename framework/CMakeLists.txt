@@ -7,14 +7,24 @@ find_package(Threads REQUIRED)
 find_package(yaml-cpp CONFIG REQUIRED)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3 fftw3f)
 
-file(GLOB sources CONFIGURE_DEPENDS
-  batch/*.cpp cluster/*.cpp conformance/*.cpp
-  files/*.cpp pipeline/*.cpp plan/*.cpp plugins/*.cpp report/*.cpp run/*.cpp)
+# FFTW has one planner for a process. It is not safe on two threads, and its other users may change
+# how it plans, or free all plans. A target with the property OWN_FFTW gets a hidden copy to itself.
+find_library(SIGLOOM_STATIC_FFTW libfftw3.a HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+find_library(SIGLOOM_STATIC_FFTWF libfftw3f.a HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
+add_library(sigloom_own_fftw INTERFACE)
+target_link_libraries(sigloom_own_fftw INTERFACE ${SIGLOOM_STATIC_FFTW} ${SIGLOOM_STATIC_FFTWF})
+
+# A folder includes only those before it, and cli/ and python/ any of them. A test holds to that.
+set(layers base plan samples pipeline plugins host check files run report cluster batch conformance)
+list(TRANSFORM layers APPEND /*.cpp OUTPUT_VARIABLE patterns)
+file(GLOB sources CONFIGURE_DEPENDS ${patterns})
 add_library(sigloom_framework STATIC ${sources})
 target_include_directories(sigloom_framework PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})
+target_include_directories(sigloom_framework PRIVATE ${FFTW_INCLUDE_DIRS})
 target_link_libraries(sigloom_framework
   PUBLIC Sigloom::sdk fmt::fmt nlohmann_json::nlohmann_json Threads::Threads
-  PRIVATE Boost::headers PkgConfig::FFTW TBB::tbb $<TARGET_NAME_IF_EXISTS:yaml-cpp::yaml-cpp>
+  PRIVATE $<IF:$<BOOL:$<TARGET_PROPERTY:OWN_FFTW>>,sigloom_own_fftw,PkgConfig::FFTW>
+    Boost::headers TBB::tbb $<TARGET_NAME_IF_EXISTS:yaml-cpp::yaml-cpp>
     $<TARGET_NAME_IF_EXISTS:yaml-cpp> ${CMAKE_DL_LIBS})
 target_compile_definitions(sigloom_framework PRIVATE
   SIGLOOM_PLUGIN_FOLDER="${SIGLOOM_PLUGIN_FOLDER}"
@@ -24,7 +34,7 @@ set_source_files_properties(report/pages.cpp PROPERTIES
 target_precompile_headers(sigloom_framework REUSE_FROM sigloom_precompiled)
 sigloom_join_sources(sigloom_framework)
 # The loops that round and clip vectorise only if comparing NaN need not trap.
-set_source_files_properties(run/convert.cpp PROPERTIES
+set_source_files_properties(samples/convert.cpp PROPERTIES
   COMPILE_OPTIONS -fno-trapping-math SKIP_PRECOMPILE_HEADERS ON)
 
 # TBB's flow graph casts a task after destroying it, which UndefinedBehaviorSanitizer reports.

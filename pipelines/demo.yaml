@@ -1,7 +1,7 @@
 version: 1
 description: Make a noisy clip, denoise it, and measure the gain
 params:
-  folder: demo
+  folder: demo  # where the clips and the picture go
   sigma: 20
 steps:
   - op: generate

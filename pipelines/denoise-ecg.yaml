@@ -6,7 +6,7 @@ params:
   sigma: auto
   scales: [8, 16, 32, 64]   # window lengths in samples, from a peak's width to a wave's
   strength: 1               # how much to remove; 1 is the noise that was measured
-  profile: auto             # or a file that measure-noise has saved
+  profile: auto             # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

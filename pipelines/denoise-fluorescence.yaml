@@ -5,8 +5,8 @@ params:
   output: clean.tif
   gain: auto          # the value of one photon; the camera's offset and read noise are estimated
   strength: 1         # how much to remove; 1 is the noise that was measured
-  quality: standard   # or fast, or best
-  profile: auto       # or a file that measure-noise has saved
+  quality: standard   # fast is quicker, and best removes more
+  profile: auto       # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

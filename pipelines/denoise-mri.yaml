@@ -3,10 +3,10 @@ description: Denoise an MRI magnitude volume and remove its Rician floor, keepin
 params:
   input:
   output: clean.nii.gz
-  sigma: auto     # of the real and of the imaginary part
-  quality: standard
+  sigma: auto     # the noise's deviation in the real and in the imaginary part
+  quality: standard   # fast is quicker, and best removes more
   strength: 1     # how much to remove; 1 is the noise that was measured
-  profile: auto   # or a file that measure-noise has saved
+  profile: auto   # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

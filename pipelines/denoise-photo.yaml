@@ -3,11 +3,11 @@ description: Denoise a colour photograph, filtering similar patches together
 params:
   input:
   output: clean.png
-  sigma: auto         # in the picture's own grey levels
-  quality: best       # standard is many times as fast
+  sigma: auto         # the noise's deviation in the picture's own grey levels; auto measures it
+  quality: best       # best removes most; standard is many times as fast
   strength: 1         # how much to remove; 1 is the noise that was measured
-  color_strength: 1   # the same for the colour alone
-  profile: auto       # or a file that measure-noise has saved
+  color_strength: 1   # how much colour noise to remove, as a multiple of strength
+  profile: auto       # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

@@ -3,13 +3,13 @@ description: Denoise a clip along its motion, keeping its sound, timing and colo
 params:
   input:
   output: clean.mkv
-  sigma: auto         # in the clip's own grey levels; or one value for each plane
-  window: auto        # a size stands still; [8,8] filters each frame alone
-  passes: 1           # of a window that is given
+  sigma: auto         # the noise's deviation in the clip's grey levels, or one for each plane
+  window: auto        # auto follows the motion; a given size does not, and [8,8] is one frame
+  passes: 1           # how often a window that is given filters the clip
   strength: 1         # how much to remove; 1 is the noise that was measured
-  color_strength: 1   # the same for the colour alone
-  quality: standard   # or fast, or best
-  profile: auto       # or a file that measure-noise has saved
+  color_strength: 1   # how much colour noise to remove, as a multiple of strength
+  quality: standard   # fast is quicker, and best removes more
+  profile: auto       # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

@@ -3,12 +3,12 @@ description: Denoise a volume in three dimensions, keeping its geometry and samp
 params:
   input:
   output: clean.nii.gz
-  sigma: auto         # in the volume's own units
+  sigma: auto         # the noise's deviation in the volume's own units; auto measures it
   window: auto
   passes: 1
   strength: 1         # how much to remove; 1 is the noise that was measured
-  quality: standard   # or fast, or best
-  profile: auto       # or a file that measure-noise has saved
+  quality: standard   # fast is quicker, and best removes more
+  profile: auto       # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

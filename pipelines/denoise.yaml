@@ -4,9 +4,9 @@ params:
   input:
   output:
   strength: 1         # how much to remove; 1 is the noise that was measured
-  color_strength: 1   # the same for the colour alone
-  quality: standard   # or fast, or best
-  profile: auto       # or a file that measure-noise has saved
+  color_strength: 1   # how much colour noise to remove, as a multiple of strength
+  quality: standard   # fast is quicker, and best removes more
+  profile: auto       # auto measures the noise; or give a file that measure-noise has saved
 steps:
   - op: read
     path: ${input}

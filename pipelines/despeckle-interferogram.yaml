@@ -4,7 +4,7 @@ params:
   input:
   output: fringes.tif
   looks: auto     # the squared mean over the variance of the speckle
-  window: [16, 16]   # about one fringe or more
+  window: [16, 16]   # the filter's window; make it about one fringe or more
 steps:
   - op: read
     path: ${input}

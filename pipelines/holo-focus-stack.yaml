@@ -8,9 +8,9 @@ params:
   wavelength:
   index: 1
   pitch:
-  magnification: "" # of a microscope; the pitch is then the camera's
-  source: "" # from a point source to the sensor
-  distance: # start:stop:step, or a list
+  magnification: "" # the microscope's magnification; the pitch is then the camera's
+  source: "" # the distance from a point source to the sensor, if the light is not plane
+  distance: # the distances to focus at, as start:stop:step or a list
 steps:
   - op: read
     path: ${input}

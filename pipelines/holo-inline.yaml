@@ -2,14 +2,14 @@ version: 1
 description: Divide an in-line hologram by its mean background, and reconstruct the scattered light
 params:
   input:
-  backgrounds: # without the object: one frame, a numbered sequence, a file of pages or a clip
+  backgrounds: # holograms without the object: one frame, a numbered sequence, a file of pages or a clip
   background_axis: t # not needed: all frames are averaged
   output: scattered.tif
   wavelength:
   index: 1
   pitch:
-  magnification: "" # of a microscope; the pitch is then the camera's
-  source: "" # from a point source to the sensor
+  magnification: "" # the microscope's magnification; the pitch is then the camera's
+  source: "" # the distance from a point source to the sensor, if the light is not plane
   distance:
 steps:
   - op: read

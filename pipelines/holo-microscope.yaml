@@ -8,10 +8,10 @@ params:
   wavelength:
   index: 1
   pitch:
-  magnification: "" # with it, the pitch is the camera's and the distance is at the sample
+  magnification: "" # the microscope's; with it, the pitch is the camera's and the distance is at the sample
   distance: 0
   twin: false # true turns the sign of the phase, and of the distance
-  mask: "" # 0 where the phase means nothing
+  mask: "" # a picture that is 0 where the phase means nothing
   flatten: 2 # the degree of the fitted background, or none
 steps:
   - op: read

@@ -3,7 +3,7 @@ description: Amplitude and phase of an object from three or more phase-shifted e
 params:
   input: # a numbered sequence, or a file of pages
   angles: "" # the shifts in degrees; by default equal steps of one turn
-  exposures: "" # of one hologram, in a clip of several
+  exposures: "" # how many frames make one hologram, in a clip of several
   output: amplitude.tif
   phase: phase.tif
   wavelength:

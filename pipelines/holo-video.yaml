@@ -6,8 +6,8 @@ params:
   wavelength:
   pitch:
   distance:
-  looks: 3.66 # of the magnitude of fully developed speckle; lower is smoother
-  window: auto # [8,8] if the speckle stands still from frame to frame
+  looks: 3.66 # lower is smoother; 3.66 fits the magnitude of fully developed speckle
+  window: auto # the filter's window; give [8,8] if the speckle stands still from frame to frame
 steps:
   - op: read
     path: ${input}

@@ -3,19 +3,19 @@ description: Reconstruct a parallel-beam scan, from a beamline's raw counts to s
 params:
   input: # an NXtomo or Data Exchange file, or a folder of TIFF files
   output: slices.tif
-  rows: "" # such as 500:504, for a preview
-  angles: "" # a range or a file, in place of the scan's own
+  rows: "" # the detector rows to reconstruct, such as 500:504 for a preview
+  angles: "" # the angles as a range or a file, in place of the scan's own
   angle_unit: auto
-  center: auto # or a column, or a range such as 290:300:0.5 for a stack to look through
-  robust: true # against bad flats, and dead and hot pixels
+  center: auto # the column of the rotation axis; a range such as 290:300:0.5 tries each
+  robust: true # guard against bad flats, and dead and hot pixels
   zingers: true
   stripes: all
-  stripe_window: 9 # 1 leaves the stripes in
+  stripe_window: 9 # the columns that a stripe is compared with; 1 leaves the stripes in
   widest_stripe: ""
   delta_beta: 0 # above 0 for Paganin's phase retrieval
-  energy: "" # in keV; these three by default from the file
-  distance: ""
-  pitch: ""
+  energy: "" # of the beam in keV, for phase retrieval; by default from the file
+  distance: "" # from sample to detector, for phase retrieval; by default from the file
+  pitch: "" # the size of a detector pixel; by default from the file
   per: auto # values per cm if the pixel size is known, else per pixel
   method: gridding
   filter: auto

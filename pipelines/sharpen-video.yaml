@@ -3,7 +3,7 @@ description: Sharpen a clip without raising its noise, keeping its sound, timing
 params:
   input:
   output: sharp.mkv
-  power: 0.75     # lower is stronger
+  power: 0.75     # the power applied to each coefficient; lower sharpens more
   sigma: auto
 steps:
   - op: read

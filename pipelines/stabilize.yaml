@@ -3,7 +3,7 @@ description: Remove a camera's shake from a clip, and keep its panning
 params:
   input:
   output: steady.mkv
-  window: 31  # frames; a longer window gives a steadier picture and wider mirrored margins
+  window: 31  # the frames averaged; more give a steadier picture and wider mirrored margins
 steps:
   - op: read
     id: clip

@@ -7,9 +7,10 @@
 #include <sigloom/values.hpp>
 #include <span>
 
+#include "base/diagnostic.hpp"
+#include "base/encoding.hpp"
 #include "files/sequence.hpp"
-#include "pipeline/diagnostic.hpp"
-#include "pipeline/encoding.hpp"
+#include "files/staging.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -29,6 +30,7 @@ void expand(const std::string& folder, std::span<const std::string> parts, size_
             std::vector<BatchInput>& found) {
   const std::string& part = parts[0];
   const bool last = parts.size() == 1;
+  if (last) finish_commits_near(folder + part);
   if (part.find_first_of(wildcards) == std::string::npos) {
     if (!last) return expand(folder + part + "/", parts.subspan(1), base, found);
     if (exists(folder + part)) found.push_back({folder + part, base});

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <sigloom/error.hpp>
 
-#include "files/stamp.hpp"
+#include "base/stamp.hpp"
 #include "plugins/format_choice.hpp"
 
 namespace sigloom::framework {

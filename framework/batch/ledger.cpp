@@ -107,19 +107,33 @@ std::optional<Ticket> Ledger::take() {
   return jobs_.at(next_++);
 }
 
+void Ledger::or_halt(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (...) {
+    if (!halted_) halted_ = current_failure();
+  }
+}
+
+void Ledger::attend() {
+  or_halt([this] { record_.attend(); });
+}
+
+void Ledger::end() {
+  or_halt([this] { record_.flush(); });
+}
+
 void Ledger::deliver(const Outcome& outcome) {
   const bool done = outcome.state == Outcome::State::done;
   ++(done ? counts_.done : counts_.failed);
-  try {
+  or_halt([&] {
     if (done) record_.add(outcome);
     if (!done && is_full(jobs_.root())) {
       throw Failure(Status::failed,
                     concat("the disk of ", quote(jobs_.root()),
                            " is full; make room, and the same command does what is left"));
     }
-  } catch (const Failure& failure) {
-    if (!halted_) halted_ = failure;
-  }
+  });
   keep(outcome);
   if (on_outcome) on_outcome(outcome);
 }

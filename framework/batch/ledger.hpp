@@ -29,6 +29,9 @@ class Ledger final : public JobSource {
   void begin();
   std::optional<Ticket> take() override;
   void deliver(const Outcome& outcome) override;
+  void attend() override;
+  /// Completes the record, once no more outcomes will come.
+  void end();
   /// Why no more jobs are given out, such as a full disk.
   const std::optional<Failure>& halted() const { return halted_; }
 
@@ -44,6 +47,7 @@ class Ledger final : public JobSource {
   void drop_earlier_outputs();
   void find_current();
   void keep(Outcome outcome);
+  void or_halt(const std::function<void()>& action);
 
   JobRunner& runner_;
   JobList jobs_;

@@ -15,6 +15,7 @@ class Leader final : public JobSource {
   bool shared() const override { return true; }
   void attend() override {
     while (const auto message = cluster_.transport().receive()) answer(*message, true);
+    ledger_.attend();
   }
 
   void see_off(bool gives_jobs) {

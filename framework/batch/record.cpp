@@ -10,6 +10,9 @@
 #include <cstring>
 #include <fstream>
 #include <random>
+#include <utility>
+
+#include "base/sync.hpp"
 
 namespace sigloom::framework {
 namespace fs = std::filesystem;
@@ -17,6 +20,8 @@ namespace {
 
 constexpr std::string_view mark = R"({"sigloom_batch_record":)";
 constexpr int version = 1;
+/// Between two syncs. A kill costs the record of the jobs that ended within about this time.
+constexpr std::chrono::milliseconds sync_interval(200);
 
 template <class Change>
 void change_paths(Outcome& outcome, const Change& change) {
@@ -37,6 +42,7 @@ Record::Record(const std::string& output_root)
     : root_(output_root), folder_(root_ / ".sigloom-batch") {}
 
 Record::~Record() {
+  if (writing_.valid()) writing_.wait();
   if (file_ >= 0) ::close(file_);
 }
 
@@ -72,12 +78,39 @@ void Record::read(const std::function<void(const Outcome&)>& take) const {
 }
 
 void Record::add(Outcome outcome) {
-  // Relative paths let the inputs and outputs be moved together.
-  change_paths(outcome, [this](const std::string& path) {
-    return fs::path(full_path(path)).lexically_relative(root_);
-  });
-  outcome.index = 0;
-  std::string text = to_line(outcome) + "\n";
+  waiting_.push_back(std::move(outcome));
+  attend();
+}
+
+void Record::attend() {
+  if (writing_.valid()) {
+    if (writing_.wait_for(std::chrono::seconds(0)) != std::future_status::ready) return;
+    writing_.get();
+  }
+  const auto now = std::chrono::steady_clock::now();
+  if (waiting_.empty() || now < due_) return;
+  due_ = now + sync_interval;
+  writing_ = std::async(std::launch::async, &Record::write, this, std::exchange(waiting_, {}));
+}
+
+void Record::flush() {
+  if (writing_.valid()) writing_.get();
+  if (!waiting_.empty()) write(std::exchange(waiting_, {}));
+}
+
+void Record::write(std::vector<Outcome> outcomes) {
+  std::vector<fs::path> outputs;
+  std::string text;
+  for (Outcome& outcome : outcomes) {
+    for (const FileStamp& stamp : outcome.files) outputs.emplace_back(stamp.path);
+    // Relative paths let the inputs and outputs be moved together.
+    change_paths(outcome, [this](const std::string& path) {
+      return fs::path(full_path(path)).lexically_relative(root_);
+    });
+    outcome.index = 0;
+    text += to_line(outcome) + "\n";
+  }
+  sync_data(outputs);
   if (file_ < 0) {
     std::error_code ignored;
     fs::create_directories(folder_, ignored);
@@ -105,9 +138,11 @@ void Record::compact() {
     const int lock = ::open(file.c_str(), O_RDWR | O_CLOEXEC);
     if (lock < 0) continue;
     if (::flock(lock, LOCK_EX | LOCK_NB) == 0) {
-      read_file(file, [this](const Outcome& outcome) {
-        if (unchanged(outcome.files)) add(outcome);
+      std::vector<Outcome> holding;
+      read_file(file, [&](const Outcome& outcome) {
+        if (unchanged(outcome.files)) holding.push_back(outcome);
       });
+      if (!holding.empty()) write(std::move(holding));
       ::unlink(file.c_str());
     }
     ::close(lock);

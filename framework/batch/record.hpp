@@ -1,8 +1,10 @@
 // What earlier runs have finished. The format is described in docs/batch.md.
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
+#include <future>
 
 #include "batch/outcome.hpp"
 
@@ -20,11 +22,18 @@ class Record {
 
   /// Paths are absolute. It refuses a record of a later version.
   void read(const std::function<void(const Outcome&)>& take) const;
+  /// An outcome is written only once its files are on the disk. Outcomes gather meanwhile, so that
+  /// one sync, on a thread of its own, serves many. These three throw what an earlier write did.
   void add(Outcome outcome);
+  /// Starts to write those that wait, if it is time.
+  void attend();
+  /// Returns once all have been written.
+  void flush();
   /// Moves what still holds from the files of finished runs into this run's, if there are many.
   void compact();
 
  private:
+  void write(std::vector<Outcome> outcomes);
   std::vector<std::filesystem::path> files() const;
   void read_file(const std::filesystem::path& file,
                  const std::function<void(const Outcome&)>& take) const;
@@ -32,6 +41,9 @@ class Record {
   std::filesystem::path root_;
   std::filesystem::path folder_;
   int file_ = -1;
+  std::vector<Outcome> waiting_;
+  std::future<void> writing_;
+  std::chrono::steady_clock::time_point due_;
 };
 
 /// Whether each file is still as it was stamped.

@@ -4,9 +4,10 @@
 
 #include <algorithm>
 
+#include "base/encoding.hpp"
 #include "batch/record.hpp"
 #include "files/staging.hpp"
-#include "pipeline/encoding.hpp"
+#include "report/results.hpp"
 #include "report/text.hpp"
 
 namespace sigloom::framework {

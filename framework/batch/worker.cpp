@@ -12,6 +12,8 @@
 #include <cstring>
 #include <utility>
 
+#include "base/uninterrupted.hpp"
+
 namespace sigloom::framework {
 namespace {
 
@@ -38,7 +40,13 @@ std::optional<std::string> receive_line(int socket) {
 }
 
 [[noreturn]] void serve(JobRunner& runner, int socket, pid_t parent) noexcept {
-  ::prctl(PR_SET_PDEATHSIG, SIGKILL);
+  // Unlike SIGKILL, this one lets a commit finish.
+  sigset_t orphaned;
+  sigemptyset(&orphaned);
+  sigaddset(&orphaned, SIGUSR2);
+  std::signal(SIGUSR2, SIG_DFL);
+  ::sigprocmask(SIG_UNBLOCK, &orphaned, nullptr);
+  ::prctl(PR_SET_PDEATHSIG, SIGUSR2);
   if (::getppid() != parent) ::_exit(1);
   // One job's freed memory serves the next, which is cheaper than fresh pages.
   ::mallopt(M_MMAP_THRESHOLD, 2 << 20);
@@ -88,6 +96,7 @@ std::optional<Outcome> Worker::collect() {
 
 std::string Worker::end() {
   if (process_ < 0) return "";
+  const Uninterrupted until_cleared;
   ::kill(process_, SIGKILL);
   int status = 0;
   ::waitpid(std::exchange(process_, -1), &status, 0);

@@ -29,7 +29,7 @@ class Worker {
   void start(const Ticket& ticket, int shares);
   /// Nothing if the process has died; then `end` tells how.
   std::optional<Outcome> collect();
-  /// Kills the process and removes its unfinished outputs. Returns how it ended.
+  /// Kills the process, and finishes or removes its outputs. Returns how it ended.
   std::string end();
 
  private:

@@ -2,11 +2,11 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "base/encoding.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cli/signals.hpp"
 #include "conformance/conformance.hpp"
-#include "pipeline/encoding.hpp"
 #include "report/json.hpp"
 #include "report/text.hpp"
 

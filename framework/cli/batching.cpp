@@ -2,14 +2,15 @@
 #include <chrono>
 #include <nlohmann/json.hpp>
 
+#include "batch/page.hpp"
 #include "batch/ranks.hpp"
 #include "batch/results.hpp"
+#include "check/library.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
+#include "cli/signals.hpp"
 #include "files/sequence.hpp"
 #include "files/staging.hpp"
-#include "pipeline/library.hpp"
-#include "report/pages.hpp"
 #include "report/text.hpp"
 
 namespace sigloom::framework {
@@ -111,8 +112,10 @@ class Batch {
         dispatch(ledger, runner_, ledger.counts().left(), options_.batch.timeout);
       }
     } catch (const Failure& failure) {
+      ledger.end();
       return failure;
     }
+    ledger.end();
     return ledger.halted();
   }
 
@@ -173,6 +176,7 @@ class Batch {
 }  // namespace
 
 Status batch_command(const Options& options, Registry& registry) {
+  set_resumable();
   // With --shard, each process has been told its share.
   const bool alone = options.alone || !options.batch.shard.empty();
   const std::unique_ptr<Cluster> cluster = alone ? nullptr : Cluster::join();

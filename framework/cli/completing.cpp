@@ -1,11 +1,11 @@
 // The command `completion`: the shells' scripts, and the words that those ask it for.
 #include <algorithm>
 
+#include "base/encoding.hpp"
+#include "check/library.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "pipeline/description.hpp"
-#include "pipeline/encoding.hpp"
-#include "pipeline/library.hpp"
 #include "pipeline/parameters.hpp"
 
 namespace sigloom::framework {

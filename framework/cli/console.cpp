@@ -9,6 +9,7 @@
 #include <fstream>
 #include <utility>
 
+#include "files/commit.hpp"
 #include "files/staging.hpp"
 #include "report/text.hpp"
 
@@ -46,7 +47,7 @@ void write_text_file(const std::string& path, const std::string& text,
     file << text;
     file.close();
     if (!file) fail(std::strerror(errno));
-    staging.commit();
+    commit(staging.folders(), [] {});
   } catch (const Error& error) {
     throw Failure(Status::failed, concat("cannot write ", quote(path), ": ", error.what()));
   }
@@ -55,13 +56,13 @@ void write_text_file(const std::string& path, const std::string& text,
 ProgressLine::ProgressLine(bool wanted) : enabled_(wanted && ::isatty(STDERR_FILENO) != 0) {}
 
 void ProgressLine::show(const Progress& progress) {
-  if (std::exchange(stage_, progress.stage) != progress.stage) start_ = Clock::now();
+  if (std::exchange(pass_, progress.pass) != progress.pass) start_ = Clock::now();
   const char* things = "slices";
   if (progress.axis == 't') things = "frames";
   if (progress.axis == 'y') things = "rows";
   if (progress.axis == 'x') things = "samples";
   show(progress.fraction, progress.slices, things,
-       progress.stage_count > 1 ? concat("stage ", stage_ + 1, " of ", progress.stage_count) : "");
+       progress.pass_count > 1 ? concat("pass ", pass_ + 1, " of ", progress.pass_count) : "");
 }
 
 void ProgressLine::show(double fraction, Index count, const std::string& things,

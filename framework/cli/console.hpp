@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "run/context.hpp"
+#include "host/context.hpp"
 
 namespace sigloom::framework {
 
@@ -37,7 +37,7 @@ class ProgressLine {
 
   bool enabled_;
   bool drawn_ = false;
-  size_t stage_ = 0;
+  size_t pass_ = 0;
   Clock::time_point start_ = Clock::now();
   Clock::time_point last_ = start_;
 };

@@ -4,9 +4,9 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "check/library.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
-#include "pipeline/library.hpp"
 #include "plugins/format_choice.hpp"
 #include "report/json.hpp"
 #include "report/schema.hpp"
@@ -16,8 +16,9 @@ namespace sigloom::framework {
 namespace {
 
 Graph checked_file(const Options& options, Registry& registry) {
-  const Arguments arguments = parse_arguments({options.words.begin() + 1, options.words.end()});
-  return check(bind_params(load_pipeline(find_pipeline(options.words[0])), arguments), registry);
+  return check(bind_words(load_pipeline(find_pipeline(options.words[0])),
+                          {options.words.begin() + 1, options.words.end()}),
+               registry);
 }
 
 std::string family_of(const sigloom_op& op) {

@@ -12,14 +12,15 @@ namespace sigloom::framework {
 std::span<const Command> commands() {
   constexpr size_t many = ~size_t{0};
   static constexpr std::array list{
-      Command{"run", "PIPELINE [name=value ...]", "Run a pipeline file, or a bundled one by name",
-              1, many, true, run_command},
+      Command{"run", "[PIPELINE [IN [OUT]] [name=value ...]]",
+              "Run a pipeline file, or a ready one by name; alone, list the ready ones", 0, many,
+              true, run_command},
       Command{"apply", "IN OUT [op [name=value ...] ...]",
               "Run a chain of ops on one file; IN or OUT may be 'none'", 2, many, true,
               apply_command},
       Command{"batch", "PIPELINE --inputs GLOB... --outputs TEMPLATE [name=value ...]",
               "Run a pipeline on many files; run it again to resume", 1, many, true, batch_command},
-      Command{"check", "PIPELINE [name=value ...]",
+      Command{"check", "PIPELINE [IN [OUT]] [name=value ...]",
               "List every error; with inputs given, also shapes and peak memory", 1, many, true,
               check_command},
       Command{"ops", "[NAME]", "List the ops and formats, or explain one op, family or format", 0,
@@ -57,7 +58,9 @@ Status execute(int count, const char* const* arguments) {
     warn();
     return status;
   } catch (...) {
-    const Failure failure = current_failure();
+    Failure failure = current_failure();
+    if (failure.status() == Status::interrupted)
+      failure = Failure(Status::interrupted, describe_interruption());
     warn();
     print_errors(failure);
     const bool pipes = options && std::ranges::any_of(options->words, [](const std::string& word) {

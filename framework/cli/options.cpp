@@ -3,6 +3,7 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "check/library.hpp"
 #include "cli/commands.hpp"
 #include "cli/signals.hpp"
 #include "pipeline/parameters.hpp"
@@ -121,12 +122,39 @@ void take_words(const CLI::App& app, const Command& command, Options& options) {
   }
 }
 
+/// As a shell needs it, to pass it on unchanged.
+std::string shell_word(const std::string& word) {
+  const auto plain = [](char letter) {
+    return std::isalnum(letter & 0xff) != 0 || std::string_view("%+,-./:=@_").find(letter) != ~0UL;
+  };
+  if (!word.empty() && std::ranges::all_of(word, plain)) return word;
+  std::string quoted = "'";
+  for (const char letter : word) quoted += letter == '\'' ? "'\\''" : std::string(1, letter);
+  return quoted + "'";
+}
+
 std::string overview() {
   std::string text = "Sigloom runs signal transforms over images, video and volumes.\n\n";
   for (const Command& command : commands()) {
     text += concat("  sigloom ", command.name, " ", command.usage, "\n      ", command.help, "\n");
   }
-  return text + "\n'sigloom COMMAND --help' lists a command's options.\n";
+  return text +
+         "\nStart with 'sigloom run denoise IN OUT'. 'sigloom COMMAND --help' lists a command's "
+         "options.\n";
+}
+
+[[noreturn]] void refuse_command(const std::vector<std::string>& words) {
+  const std::string& word = words[0];
+  if (std::ranges::count(bundled_pipelines(), word) > 0 ||
+      !matching_extension(word, "yaml yml").empty()) {
+    std::string line = "sigloom run";
+    for (const std::string& given : words) line += " " + shell_word(given);
+    throw Failure(Status::wrong,
+                  concat(quote(word), " is a pipeline, not a command; write: ", line));
+  }
+  std::vector<std::string> names;
+  for (const Command& known : commands()) names.emplace_back(known.name);
+  throw Failure(Status::wrong, concat("unknown command ", quote(word), suggest(word, names)));
 }
 
 }  // namespace
@@ -165,12 +193,9 @@ std::optional<Options> parse_options(int count, const char* const* arguments) {
   }
   const auto command = std::ranges::find(commands(), options.command, &Command::name);
   if (command == commands().end()) {
-    std::vector<std::string> names;
-    for (const Command& known : commands()) names.emplace_back(known.name);
-    if (count < 2) std::cerr << overview();
-    throw Failure(Status::wrong, count < 2 ? "give a command"
-                                           : concat("unknown command ", quote(options.command),
-                                                    suggest(options.command, names)));
+    if (count > 1) refuse_command({arguments + 1, arguments + count});
+    std::cerr << overview();
+    throw Failure(Status::wrong, "give a command");
   }
   CLI::App app(command->help, concat("sigloom ", command->name, " ", command->usage));
   app.allow_extras();
@@ -181,8 +206,9 @@ std::optional<Options> parse_options(int count, const char* const* arguments) {
   try {
     app.parse(words);
   } catch (const CLI::CallForHelp&) {
-    std::cout << app.help();
-    return std::nullopt;
+    options.help = command->name == "run" && !app.remaining().empty();
+    if (!options.help) std::cout << app.help();
+    if (!options.help) return std::nullopt;
   } catch (const CLI::ParseError& error) {
     throw Failure(Status::wrong, error.what());
   }

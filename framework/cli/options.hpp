@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "batch/options.hpp"
-#include "run/context.hpp"
+#include "host/context.hpp"
 
 namespace sigloom::framework {
 
@@ -21,6 +21,7 @@ struct Options {
   std::string trace;
   std::string report;
   std::vector<std::string> plugin_path;
+  bool help = false;  // with the pipeline that `run` names
   bool json = false;
   bool quiet = false;
   bool oracle = false;

@@ -2,13 +2,15 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
+#include "check/library.hpp"
 #include "cli/commands.hpp"
 #include "cli/console.hpp"
 #include "cluster/cluster.hpp"
-#include "pipeline/library.hpp"
 #include "report/json.hpp"
 #include "report/pages.hpp"
+#include "report/results.hpp"
 #include "report/text.hpp"
+#include "report/usage.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -61,9 +63,16 @@ std::vector<std::string> words_from(const Options& options, size_t first) {
 }  // namespace
 
 Status run_command(const Options& options, Registry& registry) {
+  if (options.words.empty()) {
+    print(options.json ? spell(pipelines_to_json(), 2) + "\n" : describe_pipelines());
+    return Status::done;
+  }
   const std::string file = find_pipeline(options.words[0]);
-  run_pipeline(bind_params(load_pipeline(file), parse_arguments(words_from(options, 1))), options,
-               registry, file);
+  if (options.help) {
+    print(describe_pipeline(options.words[0], file, registry));
+  } else {
+    run_pipeline(bind_words(load_pipeline(file), words_from(options, 1)), options, registry, file);
+  }
   return Status::done;
 }
 
@@ -91,7 +100,7 @@ Status compare_command(const Options& options, Registry& registry) {
   if (options.json) return Status::done;
   const auto step = std::ranges::find(report.steps, "compare", &StepReport::op);
   for (const auto& [key, value] : step->results.entries()) {
-    print(concat(printable(key), ": ", describe_value(value), "\n"));
+    print(concat(printable(key), ": ", describe_result(*step, key), "\n"));
   }
   return Status::done;
 }

@@ -7,8 +7,9 @@
 #include <cstdio>
 #include <thread>
 
+#include "base/diagnostic.hpp"
+#include "files/commit.hpp"
 #include "files/staging.hpp"
-#include "pipeline/diagnostic.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -18,9 +19,19 @@ std::atomic<bool>& flag() {
   return value;
 }
 
+std::atomic<bool> resumable = false;
+
 }  // namespace
 
 const std::atomic<bool>& interrupted() { return flag(); }
+
+void set_resumable() { resumable = true; }
+
+std::string describe_interruption() {
+  if (resumable) return "interrupted; the same command does what is left";
+  return has_committed() ? "interrupted after all outputs were written"
+                         : "interrupted; no output was written";
+}
 
 void watch_signals() {
   // A closed pipe or a file-size limit then fails the write, which names the cause.
@@ -38,10 +49,10 @@ void watch_signals() {
     int number = 0;
     sigwait(&signals, &number);
     flag() = true;
-    const timespec patience{2, 0};
+    const timespec patience{resumable ? 30 : 2, 0};  // a batch syncs what it has finished
     sigtimedwait(&signals, nullptr, &patience);
     Staging::abandon_all();
-    std::fputs("sigloom: interrupted; no output was written\n", stderr);
+    std::fputs(("sigloom: " + describe_interruption() + "\n").c_str(), stderr);
     ::_exit(static_cast<int>(Status::interrupted));
   }).detach();
 }

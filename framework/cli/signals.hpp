@@ -2,6 +2,7 @@
 #pragma once
 
 #include <atomic>
+#include <string>
 
 namespace sigloom::framework {
 
@@ -10,5 +11,10 @@ namespace sigloom::framework {
 void watch_signals();
 
 const std::atomic<bool>& interrupted();
+
+/// What an interrupt leaves behind just now: all of a run's outputs, or none.
+std::string describe_interruption();
+/// For a batch, whose jobs are committed one by one.
+void set_resumable();
 
 }  // namespace sigloom::framework

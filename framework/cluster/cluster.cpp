@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <thread>
 
+#include "base/limits.hpp"
 #include "plugins/registry.hpp"
-#include "run/limits.hpp"
 
 namespace sigloom::framework {
 namespace {

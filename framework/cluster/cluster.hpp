@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "cluster/transport.hpp"
-#include "run/context.hpp"
+#include "host/context.hpp"
 
 namespace sigloom::framework {
 

@@ -2,13 +2,14 @@
 #include <cmath>
 #include <fstream>
 
+#include "base/encoding.hpp"
 #include "conformance/conformance.hpp"
 #include "conformance/guard.hpp"
-#include "pipeline/encoding.hpp"
+#include "conformance/meter.hpp"
 #include "pipeline/parameters.hpp"
 #include "plugins/format_choice.hpp"
-#include "run/convert.hpp"
 #include "run/job.hpp"
+#include "samples/convert.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -23,6 +24,10 @@ struct Way {
   Index tile = 0;  // 0 for the oracle
   int threads = 1;
 };
+constexpr Way usual_tiles{Index{1} << 30, 1};
+
+/// By rank: data on which a copy of a whole picture or volume takes some megabytes.
+constexpr std::array large_sizes{"[1048576]", "[1024,1024]", "[16,256,256]", "[4,16,128,128]"};
 
 Result attempt(const Graph& graph, Registry& registry, Way way) {
   Settings settings;
@@ -33,7 +38,9 @@ Result attempt(const Graph& graph, Registry& registry, Way way) {
   try {
     return {run(graph, registry, settings).arrays, ""};
   } catch (const Failure& failure) {
-    if (std::string_view(failure.what()).find(guard_mark) != std::string_view::npos) throw;
+    for (const char* mark : {guard_mark, meter_mark}) {
+      if (std::string_view(failure.what()).find(mark) != std::string_view::npos) throw;
+    }
     return {{}, failure.what()};
   }
 }
@@ -98,7 +105,8 @@ class OpTest {
  public:
   OpTest(const sigloom_op& op, Registry& registry)
       : op_(op),
-        stand_in_(guarded_op(op)),
+        guarded_(guarded_op(op)),
+        metered_(metered_op(op)),
         registry_(registry),
         example_(pipeline_from_words("none", "none", split(op.example, ' '))) {
     const auto step = std::ranges::find(example_.steps, op.name,
@@ -109,14 +117,14 @@ class OpTest {
   }
 
   void run() {
-    const Result plain = attempt(graph(example_, {0}, false), registry_, {});
+    const Result plain = attempt(graph(example_, {0}), registry_, {});
     if (!plain.refusal.empty()) fail("its example fails: ", plain.refusal);
     std::vector<size_t> ports{0};
     for (size_t port = 1; port < op_.output_count; ++port) {
-      if (attempt(graph(example_, {port}, false), registry_, {}).refusal.empty())
-        ports.push_back(port);
+      if (attempt(graph(example_, {port}), registry_, {}).refusal.empty()) ports.push_back(port);
     }
     compare(example_, ports, 23, "");
+    attempt(graph(example_, ports, &metered_), registry_, usual_tiles);
     Description reshaped = example_;
     Node& source = reshaped.steps[0];
     if (source.find("op")->text != "generate") return;
@@ -130,10 +138,13 @@ class OpTest {
       source.set("size", parse_word(list));
       compare(reshaped, ports, 3, "at the size " + list + ", ");
     }
+    source.set("size", parse_word(large_sizes.at(std::min(rank, large_sizes.size()) - 1)));
+    attempt(graph(reshaped, ports, &metered_), registry_, usual_tiles);
   }
 
  private:
-  Graph graph(Description pipeline, const std::vector<size_t>& ports, bool fenced) const {
+  Graph graph(Description pipeline, const std::vector<size_t>& ports,
+              const sigloom_op* stand_in = nullptr) const {
     for (const size_t port : ports) {
       if (port >= op_.output_count) continue;
       Node& step = pipeline.steps.emplace_back();
@@ -143,7 +154,7 @@ class OpTest {
     }
     Graph checked = check(pipeline, registry_);
     for (CheckedStep& step : checked.steps) {
-      if (fenced && step.op == &op_) step.op = &stand_in_;
+      if (stand_in != nullptr && step.op == &op_) step.op = stand_in;
     }
     return checked;
   }
@@ -154,8 +165,8 @@ class OpTest {
     // Rounding may tip a coefficient over a threshold, so the tolerance is well above it.
     constexpr double rounding = 1e-3;
     try {
-      const Graph plain = graph(pipeline, ports, false);
-      const Result fenced = attempt(graph(pipeline, ports, true), registry_, {tile, 1});
+      const Graph plain = graph(pipeline, ports);
+      const Result fenced = attempt(graph(pipeline, ports, &guarded_), registry_, {tile, 1});
       const Result tiled = attempt(plain, registry_, {tile, 1});
       for (const int threads : {2, 5}) {
         require_alike(tiled, attempt(plain, registry_, {tile, threads}), 0,
@@ -169,7 +180,8 @@ class OpTest {
   }
 
   const sigloom_op& op_;
-  sigloom_op stand_in_;
+  sigloom_op guarded_;
+  sigloom_op metered_;
   Registry& registry_;
   Description example_;
   std::string id_;

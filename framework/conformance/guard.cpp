@@ -5,21 +5,12 @@
 #include <sigloom/host.hpp>
 #include <vector>
 
-#include "run/call.hpp"
-#include "run/convert.hpp"
+#include "conformance/stand_in.hpp"
+#include "host/call.hpp"
+#include "samples/convert.hpp"
 
 namespace sigloom::framework {
 namespace {
-
-struct State {
-  const sigloom_op& op;
-  void* inner = nullptr;
-};
-
-const sigloom_op& inner_op(const sigloom_op* stand_in) {
-  return *static_cast<const sigloom_op*>(stand_in->user);
-}
-const State& state_of(const void* state) { return *static_cast<const State*>(state); }
 
 /// As floating point, these bytes are NaN and a huge number.
 constexpr unsigned char first_poison = 0xff;
@@ -82,7 +73,7 @@ std::vector<sigloom_view> fenced_views(std::span<const sigloom_view> views, unsi
   return result;
 }
 
-Trial run_trial(const State& state, sigloom_tile tile, unsigned char around_inputs,
+Trial run_trial(const StandIn& state, sigloom_tile tile, unsigned char around_inputs,
                 unsigned char in_outputs) {
   std::deque<Fenced> inputs;
   std::deque<Fenced> outputs;
@@ -109,8 +100,8 @@ Trial run_trial(const State& state, sigloom_tile tile, unsigned char around_inpu
   return trial;
 }
 
-int process(const void* raw, const sigloom_host* host, const sigloom_tile* tile) {
-  const State& state = state_of(raw);
+int process_fenced(const void* raw, const sigloom_host* host, const sigloom_tile* tile) {
+  const StandIn& state = stand_in_of(raw);
   try {
     const Trial first = run_trial(state, *tile, first_poison, first_poison);
     // A tile that moves a state on can be run only once.
@@ -144,40 +135,6 @@ int process(const void* raw, const sigloom_host* host, const sigloom_tile* tile)
 
 }  // namespace
 
-sigloom_op guarded_op(const sigloom_op& op) {
-  sigloom_op stand_in = op;
-  stand_in.size = sizeof(sigloom_op);
-  stand_in.user = &op;
-  stand_in.process = process;
-  stand_in.plan = [](const sigloom_op* self, const sigloom_host* host, const sigloom_plan* plan,
-                     void** result) {
-    auto state = std::make_unique<State>(State{inner_op(self)});
-    const int status = state->op.plan(&state->op, host, plan, &state->inner);
-    if (status == 0) *result = state.release();
-    return status;
-  };
-  stand_in.destroy = [](void* raw) {
-    const std::unique_ptr<State> state(static_cast<State*>(raw));
-    if (state->op.destroy != nullptr) state->op.destroy(state->inner);
-  };
-  if (op.check != nullptr) {
-    stand_in.check = [](const sigloom_op* self, const sigloom_host* host, sigloom_step* step,
-                        sigloom_values values) {
-      return inner_op(self).check(&inner_op(self), host, step, values);
-    };
-  }
-  if (op.region != nullptr) {
-    stand_in.region = [](const void* raw, size_t task, size_t input, const sigloom_box* tile,
-                         sigloom_box* region) {
-      return state_of(raw).op.region(state_of(raw).inner, task, input, tile, region);
-    };
-  }
-  if (op.finish != nullptr) {
-    stand_in.finish = [](const void* raw, const sigloom_host* host, const sigloom_tile* tile) {
-      return state_of(raw).op.finish(state_of(raw).inner, host, tile);
-    };
-  }
-  return stand_in;
-}
+sigloom_op guarded_op(const sigloom_op& op) { return stand_in_for(op, process_fenced); }
 
 }  // namespace sigloom::framework

@@ -10,8 +10,8 @@
 #include <sigloom/error.hpp>
 #include <span>
 
+#include "base/diagnostic.hpp"
 #include "conformance/conformance.hpp"
-#include "pipeline/diagnostic.hpp"
 
 namespace sigloom::framework {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "run/pieces.hpp"
+#include "samples/pieces.hpp"
 
 namespace sigloom::framework {
 namespace {

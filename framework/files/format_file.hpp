@@ -5,7 +5,7 @@
 #include <string>
 
 #include "files/staging.hpp"
-#include "run/call.hpp"
+#include "host/call.hpp"
 
 namespace sigloom::framework {
 

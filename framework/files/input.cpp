@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <utility>
 
+#include "base/threads.hpp"
 #include "files/overrides.hpp"
 #include "files/sequence.hpp"
 #include "plugins/format_choice.hpp"
-#include "run/threads.hpp"
 
 namespace sigloom::framework {
 namespace {

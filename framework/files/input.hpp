@@ -6,7 +6,8 @@
 #include <vector>
 
 #include "files/format_file.hpp"
-#include "run/pieces.hpp"
+#include "plugins/registry.hpp"
+#include "samples/pieces.hpp"
 
 namespace sigloom::framework {
 
@@ -19,6 +20,8 @@ class Input {
   virtual void read(Span span, MemoryPiece& piece) = 0;
   /// `length`, or less if the input ends before that. A pipe is read that far, and kept.
   virtual Index available(Index length) { return std::min(length, dataset.slice_count()); }
+  /// The bytes that a pipe keeps in memory for that.
+  virtual Index buffered() const { return 0; }
   /// Lets a pipe forget what has been read, since it will not be asked for again.
   virtual void last_pass() {}
   /// Reads a pipe to its end through scratch space, so that its length is known.

@@ -4,10 +4,10 @@
 #include <sigloom/world.hpp>
 #include <utility>
 
+#include "base/threads.hpp"
 #include "files/input.hpp"
 #include "files/sequence.hpp"
 #include "plugins/format_choice.hpp"
-#include "run/threads.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -45,14 +45,13 @@ class StagedOutput : public Output {
     const Settings& settings = call_.context().settings();
     const Staging::Role role = settings.waits_for_outputs ? patient_owner : owner;
     staging_.emplace(path_, inputs, settings.part.index == 0 ? role : guest);
-    about_the_file([&] { require_space(staging_->stage(path_)); });
+    try {
+      require_space(staging_->stage(path_));
+    } catch (const std::runtime_error& error) {
+      throw Call(call_, path_).failure(error.what());
+    }
   }
-  std::vector<FileStamp> commit() override {
-    std::vector<FileStamp> files;
-    about_the_file([&] { files = staging_.value().commit(); });
-    staging_.reset();
-    return files;
-  }
+  std::vector<fs::path> staging_folders() const override { return staging_.value().folders(); }
 
  protected:
   Call& call() const { return call_; }
@@ -71,15 +70,6 @@ class StagedOutput : public Output {
     if (disk.capacity == 0 || std::cmp_less(bytes / 200, disk.available)) return;
     fail("the data takes ", describe_bytes(bytes), ", but the disk has only ",
          describe_bytes(static_cast<Index>(disk.available)), " free");
-  }
-
-  template <class Body>
-  void about_the_file(const Body& body) {
-    try {
-      body();
-    } catch (const std::runtime_error& error) {
-      throw Call(call_, path_).failure(error.what());
-    }
   }
 
   Call& call_;
@@ -130,10 +120,10 @@ class SequenceOutput final : public StagedOutput {
         frame_(given) {
     const char axis = given.planes[0].box.axes[0];
     for (Plane& plane : frame_.planes) plane.box.erase(axis);
-    if (is_space_axis(axis) && frame_.metadata.has(concat("spacing.", axis)))
+    if (is_space_axis(axis) && frame_.metadata.has(meta::spacing(axis)))
       anchor_grid(frame_.metadata);
-    frame_.metadata.erase(concat("spacing.", axis)).erase(concat("unit.", axis));
-    if (axis == 't') frame_.metadata.erase("time").erase("origin.t");
+    frame_.metadata.erase(meta::spacing(axis)).erase(meta::unit(axis));
+    if (axis == 't') frame_.metadata.erase(meta::all_time).erase(meta::origin('t'));
     const std::unique_ptr<FileWriter> first = writer_for(name_.at(start_), frame_);
     dataset = given;
     for (size_t i = 0; i < given.planes.size(); ++i) {
@@ -165,7 +155,7 @@ class SequenceOutput final : public StagedOutput {
 
   void close() override {
     const std::string next = name_.at(start_ + end_);
-    const bool last = end_ == call().context().actual(dataset.slice_count());
+    const bool last = end_ == actual(dataset.slice_count(), call().context().pipe_length());
     if (last && fs::exists(next)) {
       call().warn(concat(quote(next), " is older than this sequence, and would be read with it"));
     }
@@ -185,7 +175,7 @@ class ArrayOutput final : public Output {
   void begin(const FileSet& /*inputs*/) override {
     piece_ = std::make_shared<MemoryPiece>(std::make_shared<Storage>(dataset, true),
                                            Span{0, dataset.slice_count()});
-    piece_->allocate_for_good();
+    piece_->adopt(unpooled_buffer(piece_->storage().bytes(piece_->span())));
   }
   void write(Span span, SlabData data) override {
     for (size_t plane = 0; plane < data.size(); ++plane) {
@@ -236,7 +226,7 @@ std::unique_ptr<Output> choose_output(Call& call, const Dataset& wanted, Registr
 /// floating point if the format can hold that. Null if the data is to be written as usual.
 std::unique_ptr<Output> output_with_fractions(Call& call, Dataset dataset, Registry& registry) {
   const auto marked = [](const Plane& plane) {
-    return plane.metadata.flag("local.fractions") && is_integer(plane.source_type) &&
+    return plane.metadata.get(meta::fractions, false) && is_integer(plane.source_type) &&
            !is_integer(plane.type);
   };
   if (type_named(call.step().parameters.text("type")) != Type::none ||
@@ -244,7 +234,7 @@ std::unique_ptr<Output> output_with_fractions(Call& call, Dataset dataset, Regis
     return nullptr;
   try {
     std::unique_ptr<Output> output = choose_output(call, dataset.forget_units(), registry);
-    output->limits.resize(dataset.planes.size());
+    output->rounding.limits.resize(dataset.planes.size());
     if (!is_integer(output->dataset.planes[0].type)) {
       call.report("type", name_of(output->dataset.planes[0].type));
       call.report("note",
@@ -267,14 +257,14 @@ std::unique_ptr<Output> prepare_output(Call& call, const Dataset& given, Registr
     const bool exact =
         call.context().settings().exact_arrays && parameters.text("path").starts_with(array_prefix);
     Dataset wanted = given;
-    if (parameters.flag("strip")) wanted.metadata.erase("photo");
+    if (parameters.flag("strip")) wanted.metadata.erase(meta::all_photo);
     if (!exact) {
       if (auto output = output_with_fractions(call, wanted, registry)) return output;
       wanted = in_written_types(wanted, parameters);
     }
     std::unique_ptr<Output> output = choose_output(call, wanted, registry);
     for (size_t i = 0; i < wanted.planes.size(); ++i) {
-      std::optional<Limits>& limits = output->limits.emplace_back();
+      std::optional<Limits>& limits = output->rounding.limits.emplace_back();
       const Plane& plane = wanted.planes[i];
       if (!is_integer(plane.type) || given.planes[i].type == plane.type) continue;
       limits = {plane.source_range().first, plane.source_range().second};

@@ -1,18 +1,19 @@
 // What a `write` step writes: a file, a numbered sequence, or an array for the caller.
 #pragma once
 
-#include <atomic>
 #include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
 #include "files/format_file.hpp"
-#include "run/pieces.hpp"
+#include "plugins/registry.hpp"
+#include "samples/pieces.hpp"
 
 namespace sigloom::framework {
 
-/// Nothing is touched before `begin`, and nothing shows under the final name before `commit`.
+/// Nothing is touched before `begin`, and nothing shows under the final name until
+/// the staging folders are committed.
 class Output {
  public:
   virtual ~Output() = default;
@@ -22,13 +23,11 @@ class Output {
   /// Slabs come one at a time and in order, dense and in the types of `dataset`.
   virtual void write(Span span, SlabData data) = 0;
   virtual void close() {}
-  /// Returns the files that now exist.
-  virtual std::vector<FileStamp> commit() { return {}; }
+  virtual std::vector<std::filesystem::path> staging_folders() const { return {}; }
   virtual std::optional<HeldArray> array() const { return std::nullopt; }
 
   Dataset dataset;
-  std::vector<std::optional<Limits>> limits;
-  std::atomic<Index> clipped = 0;
+  Rounding rounding;
   Index granule = 1;
   Reserved reserved;
   bool takes_open_length = false;

@@ -1,33 +1,27 @@
 #include "files/overrides.hpp"
 
 #include <algorithm>
-#include <sigloom/parameter.hpp>
+#include <sigloom/axes.hpp>
 #include <sigloom/world.hpp>
 
-#include "pipeline/diagnostic.hpp"
+#include "base/diagnostic.hpp"
 
 namespace sigloom::framework {
 namespace {
 
 void override_axes(Dataset& dataset, const std::string& names) {
   const Dataset old = dataset;
-  if (!std::ranges::all_of(names, [](char name) { return name >= 'a' && name <= 'z'; })) {
-    refuse("axes", "'axes' takes one small letter for each axis, such as tyx, not ", quote(names));
-  }
   for (Plane& plane : dataset.planes) {
     if (std::ssize(names) != plane.box.rank) {
       refuse("axes", "'axes' names ", names.size(), " axes, but the data is ",
              plane.box.describe());
-    }
-    for (const char name : names) {
-      if (std::ranges::count(names, name) > 1) refuse("axes", "the axis ", name, " appears twice");
     }
     std::ranges::copy(names, plane.box.axes);
   }
   if (dataset.sliceable() != old.sliceable()) refuse("axes", "the planes have different axes");
   rename_axes(dataset.metadata, std::string(old.planes[0].box.names()), names);
   if (old.planes[0].box.has('c') && !dataset.planes[0].box.has('c'))
-    dataset.metadata.erase("color");
+    dataset.metadata.erase(meta::all_color);
 }
 
 /// One value covers z, y and x, and a list covers the innermost axes.
@@ -57,14 +51,14 @@ void override_spacing(Dataset& dataset, const Values& parameters) {
     if (named.empty()) named = spaced;
   }
   // A unit alone says that the file's numbers are right, positions included.
-  if (spaced.empty() && is_length(units.back()) && metadata.has("affine"))
-    metadata.set("affine.unit", short_unit(units.back()));
+  if (spaced.empty() && is_length(units.back()) && metadata.has(meta::affine))
+    metadata.set(meta::affine_unit, short_unit(units.back()));
   for (const char axis : inner_axes(box)) {
     const size_t at_spacing = spaced.find(axis);
     const size_t at_unit = named.find(axis);
     if (at_spacing == std::string::npos && at_unit == std::string::npos) continue;
     set_spacing(metadata, axis,
-                at_spacing == std::string::npos ? metadata.number(concat("spacing.", axis), 1)
+                at_spacing == std::string::npos ? metadata.get(meta::spacing(axis), 1)
                                                 : spacings[at_spacing % spacings.size()],
                 at_unit == std::string::npos ? unit_of(metadata, axis)
                                              : short_unit(units[at_unit % units.size()]));
@@ -74,7 +68,7 @@ void override_spacing(Dataset& dataset, const Values& parameters) {
 }  // namespace
 
 void apply_overrides(Dataset& dataset, const Values& parameters) {
-  if (parameters.has("axes")) override_axes(dataset, parameters.text("axes"));
+  if (parameters.has("axes")) override_axes(dataset, named_axes(parameters, "axes"));
   for (const std::string& unit :
        parameters.has("unit") ? parameters.texts("unit") : std::vector<std::string>()) {
     if (unit_size(unit) > 0 || short_unit(unit).empty()) continue;
@@ -84,7 +78,7 @@ void apply_overrides(Dataset& dataset, const Values& parameters) {
   if (parameters.has("unit") && parameters.texts("unit").empty()) refuse("unit", "'unit' is empty");
   if (parameters.has("spacing") || parameters.has("unit")) override_spacing(dataset, parameters);
   if (!parameters.is("labels", "auto"))
-    dataset.metadata.set("labels", parameters.is("labels", "true"));
+    dataset.metadata.set(meta::labels, parameters.is("labels", "true"));
 }
 
 }  // namespace sigloom::framework

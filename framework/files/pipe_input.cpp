@@ -26,11 +26,15 @@ class PipeInput final : public Input {
     chunk_slices_ = std::max<Index>(1, (Index{1} << 18) / std::max<Index>(slice_size_, 1));
   }
 
+  /// Before the last pass nothing is forgotten, so what exceeds a share of the budget goes to disk.
   Index available(Index length) override {
+    const Index room = call_.context().settings().memory / 8;
     while (!ended_ && length_ < length) {
       Buffer chunk = read_chunk();
       const std::scoped_lock lock(mutex_);
       chunks_.push_back(std::move(chunk));
+      const bool full = !forgets_ && std::ssize(chunks_) * chunk_bytes() > room;
+      if (full || spooled_) move_to_disk(std::ssize(chunks_) - 1);
     }
     return std::min(length, length_);
   }
@@ -54,26 +58,35 @@ class PipeInput final : public Input {
     }
   }
 
-  void last_pass() override { forgets_ = true; }
+  Index buffered() const override {
+    return std::ranges::count_if(chunks_, [](const Buffer& chunk) { return chunk != nullptr; }) *
+           chunk_bytes();
+  }
+
+  void last_pass() override { forgets_ = !spooled_; }
 
   void spool() override {
-    if (file_) return;
-    file_ = std::make_unique<ScratchFile>(call_.context().settings().scratch, 0);
-    const Index size = chunk_slices_ * slice_size_;
-    for (Index offset = 0; !ended_ || !chunks_.empty(); offset += size) {
-      if (chunks_.empty()) chunks_.push_back(read_chunk());
-      file_->write(offset, chunks_.front().get(), size);
-      chunks_.pop_front();
-    }
+    if (std::exchange(spooled_, true)) return;
+    for (Index chunk = 0; chunk < std::ssize(chunks_); ++chunk) move_to_disk(chunk);
+    available(open_length);
     for (Plane& plane : dataset.planes) plane.box.shape[0] = length_;
   }
 
  private:
+  Index chunk_bytes() const { return chunk_slices_ * slice_size_; }
+
+  void move_to_disk(Index chunk) {
+    if (!chunks_[chunk]) return;
+    if (!file_) file_ = std::make_unique<ScratchFile>(call_.context().settings().scratch, 0);
+    file_->write(chunk * chunk_bytes(), chunks_[chunk].get(), chunk_bytes());
+    chunks_[chunk].reset();
+  }
+
   Buffer read_chunk() {
     Context& context = call_.context();
     context.poll();
     const Call::Busy busy(call_, {length_, length_ + chunk_slices_});
-    Buffer chunk = context.buffers().take(chunk_slices_ * slice_size_);
+    Buffer chunk = context.buffers().take(chunk_bytes());
     std::vector<void*> data;
     data.reserve(sizes_.size());
     char* next = chunk.get();
@@ -89,10 +102,10 @@ class PipeInput final : public Input {
   }
 
   void fetch(Index chunk, Index offset, void* target, Index bytes) {
-    if (file_) return file_->read(chunk * chunk_slices_ * slice_size_ + offset, target, bytes);
     std::unique_lock lock(mutex_);
     const char* const source = chunks_.at(chunk - dropped_).get();
     lock.unlock();
+    if (source == nullptr) return file_->read(chunk * chunk_bytes() + offset, target, bytes);
     std::memcpy(target, source + offset, bytes);
   }
 
@@ -104,8 +117,9 @@ class PipeInput final : public Input {
   Index length_ = 0;
   bool ended_ = false;
   bool forgets_ = false;
+  bool spooled_ = false;
   std::mutex mutex_;
-  std::deque<Buffer> chunks_;
+  std::deque<Buffer> chunks_;  // null for those on disk
   Index dropped_ = 0;
   std::unique_ptr<ScratchFile> file_;
 };

@@ -7,7 +7,7 @@
 #include <charconv>
 #include <filesystem>
 
-#include "pipeline/diagnostic.hpp"
+#include "base/diagnostic.hpp"
 
 namespace sigloom::framework {
 namespace {

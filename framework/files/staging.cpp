@@ -6,13 +6,15 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include <algorithm>
 #include <cerrno>
-#include <cstdio>
 #include <cstring>
 #include <sigloom/error.hpp>
 
-#include "pipeline/diagnostic.hpp"
+#include "base/diagnostic.hpp"
+#include "base/stamp.hpp"
+#include "base/uninterrupted.hpp"
+#include "files/commit.hpp"
+#include "files/signposts.hpp"
 #include "plugins/format_choice.hpp"
 
 namespace sigloom::framework {
@@ -41,43 +43,50 @@ std::string folder_name(const std::string& output) {
   return fmt::format(".sigloom-{:016x}.tmp", hash_of(resolved(output).filename().string()));
 }
 
-/// A descriptor that holds the folder's lock, or -1 with `errno` set.
-int lock_folder(const fs::path& folder, bool wait) {
-  const int lock = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC);
-  if (lock < 0) return -1;
-  // A file system without locks gives another error, and is used all the same.
-  const bool busy = ::flock(lock, LOCK_EX | (wait ? 0 : LOCK_NB)) != 0 && errno == EWOULDBLOCK;
-  struct stat status{};
-  if (!busy && ::fstat(lock, &status) == 0 && status.st_nlink > 0) return lock;
-  ::close(lock);
-  errno = busy ? EWOULDBLOCK : ENOENT;
-  return -1;
+/// Finishes or removes what a killed run left in a staging folder, unless a running one holds it.
+void clear_folder(const fs::path& folder) {
+  const FolderLock lock(folder, false);
+  if (!lock.held()) return;
+  const Recovery recovery = finish_commit(folder, true);
+  discard(folder);
+  for (const fs::path& other : recovery.folders) clear_folder(other);
 }
 
-std::vector<fs::path> contents(const fs::path& folder) {
-  std::vector<fs::path> paths{fs::directory_iterator(folder), fs::directory_iterator()};
-  std::ranges::sort(paths);
-  return paths;
-}
-
-void move_into_place(const fs::path& from, const fs::path& to) {
-  struct stat old{};
-  const bool replaces = ::stat(to.c_str(), &old) == 0;
-  int result = 0;
-  if (replaces && S_ISDIR(old.st_mode) && fs::is_directory(from)) {
-    // The old folder ends up among the staged files, and is removed with them.
-    result = ::renameat2(AT_FDCWD, from.c_str(), AT_FDCWD, to.c_str(), RENAME_EXCHANGE);
-    if (result != 0 && ::rename(to.c_str(), (from.string() + ".old").c_str()) == 0) {
-      result = ::rename(from.c_str(), to.c_str());
+/// Returns what to tell the user, if anything.
+std::string finish_signposted(const fs::path& folder) {
+  try {
+    const Recovery recovery = finish_commit(folder, false);
+    for (const fs::path& other : recovery.folders) clear_folder(other);
+    if (recovery.spared > 0) {
+      return concat("a killed run had left its outputs in this folder half moved; ",
+                    recovery.spared, " that have changed since were left as they are");
     }
-  } else {
-    if (replaces && S_ISREG(old.st_mode)) ::chmod(from.c_str(), old.st_mode & 0777);
-    result = ::rename(from.c_str(), to.c_str());
+    if (recovery.moved == 0) return {};
+    return "a killed run had left its outputs in this folder half moved; now all are";
+  } catch (const Error& error) {
+    return concat("another run has moved only some of its outputs out of ", quote(folder.string()),
+                  ", and this one cannot finish that: ", error.what());
   }
-  if (result != 0) fail("cannot put the result in place: ", std::strerror(errno));
 }
 
 }  // namespace
+
+FolderLock::FolderLock(const fs::path& folder, bool wait)
+    : descriptor_(::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_NOFOLLOW | O_CLOEXEC)) {
+  struct stat status{};
+  if (descriptor_ < 0) {
+    cause_ = errno;
+  } else if (::flock(descriptor_, LOCK_EX | (wait ? 0 : LOCK_NB)) != 0 && errno == EWOULDBLOCK) {
+    // A file system without locks gives another error, and is used all the same.
+    cause_ = EWOULDBLOCK;
+  } else if (::fstat(descriptor_, &status) != 0 || status.st_nlink == 0) {
+    cause_ = ENOENT;
+  }
+}
+
+FolderLock::~FolderLock() {
+  if (descriptor_ >= 0) ::close(descriptor_);
+}
 
 void FileSet::add(const std::string& path) {
   struct stat status{};
@@ -94,37 +103,39 @@ Staging::Staging(std::string output, const FileSet& inputs, Role role)
 
 Staging::~Staging() {
   for (const auto& [parent, folder] : folders_) {
-    if (folder.lock < 0) continue;
-    std::error_code ignored;
-    if (::rmdir(folder.path.c_str()) != 0) fs::remove_all(folder.path, ignored);
-    ::close(folder.lock);
+    if (!folder.lock) continue;
+    discard(folder.path);
     const std::scoped_lock lock(open_folders().mutex);
     open_folders().paths.erase(folder.path);
   }
 }
 
 Staging::Folder Staging::open_folder(const fs::path& parent) const {
-  Folder folder{parent / folder_name(output_)};
-  if (role_ == Role::guest) return folder;
+  const fs::path path = parent / folder_name(output_);
+  if (role_ == Role::guest) return {path, nullptr};
   std::error_code error;
   fs::create_directories(parent, error);
-  bool fresh = false;
-  // The run that holds the folder may remove it between these two calls.
-  for (int attempt = 0; attempt < 100 && folder.lock < 0 && !error; ++attempt) {
-    fresh = ::mkdir(folder.path.c_str(), 0777) == 0;
-    if (fresh || errno == EEXIST)
-      folder.lock = lock_folder(folder.path, role_ == Role::patient_owner);
-    if (folder.lock < 0 && errno == EWOULDBLOCK) fail("another run is writing this output");
-    if (folder.lock < 0 && errno != ENOENT) error.assign(errno, std::generic_category());
+  int cause = error ? error.value() : ENOENT;
+  // The run that holds the folder may remove it between any two of these calls.
+  for (int attempt = 0; attempt < 100 && cause == ENOENT && !error; ++attempt) {
+    const bool fresh = ::mkdir(path.c_str(), 0777) == 0;
+    cause = errno;
+    if (!fresh && cause != EEXIST) continue;
+    auto lock = std::make_unique<FolderLock>(path, role_ == Role::patient_owner);
+    cause = lock->cause();
+    if (cause == EWOULDBLOCK) fail("another run is writing this output");
+    if (cause != 0) continue;
+    if (!fresh) {
+      for (const fs::path& other : finish_commit(path, true).folders) clear_folder(other);
+      discard(path);
+      cause = fs::exists(path) ? ENOTEMPTY : ENOENT;
+      continue;
+    }
+    const std::scoped_lock listing(open_folders().mutex);
+    open_folders().paths.insert(path);
+    return {path, std::move(lock)};
   }
-  if (folder.lock < 0 && !error) error.assign(ENOENT, std::generic_category());
-  if (folder.lock < 0) fail("cannot write in ", quote(parent.string()), ": ", error.message());
-  if (!fresh) {
-    for (const fs::path& stale : contents(folder.path)) fs::remove_all(stale, error);
-  }
-  const std::scoped_lock lock(open_folders().mutex);
-  open_folders().paths.insert(folder.path);
-  return folder;
+  fail("cannot write in ", quote(parent.string()), ": ", std::strerror(cause));
 }
 
 std::string Staging::stage(const std::string& path) {
@@ -139,32 +150,37 @@ std::string Staging::stage(const std::string& path) {
   return found->second.path / target.filename();
 }
 
-std::vector<FileStamp> Staging::commit() {
-  std::vector<FileStamp> stamps;
+std::vector<fs::path> Staging::folders() const {
+  std::vector<fs::path> paths;
   for (const auto& [parent, folder] : folders_) {
-    if (folder.lock < 0) continue;
-    for (const fs::path& made : contents(folder.path)) {
-      // Stamped here, where no other run can have replaced it.
-      FileStamp& stamp = stamps.emplace_back(stamp_of(made));
-      move_into_place(made, stamp.path = parent / made.filename());
-    }
+    if (folder.lock) paths.push_back(folder.path);
   }
-  return stamps;
+  return paths;
 }
 
 void Staging::abandon_all() {
+  Uninterrupted::mutex().lock();
   const std::scoped_lock lock(open_folders().mutex);
-  std::error_code ignored;
-  for (const fs::path& folder : open_folders().paths) fs::remove_all(folder, ignored);
+  for (const fs::path& folder : open_folders().paths) discard(folder);
 }
 
 void clear_staging(const std::string& output) {
-  const fs::path folder = resolved(output).parent_path() / folder_name(output);
-  const int lock = lock_folder(folder, false);
-  if (lock < 0) return;
-  std::error_code ignored;
-  fs::remove_all(folder, ignored);
-  ::close(lock);
+  try {
+    clear_folder(resolved(output).parent_path() / folder_name(output));
+  } catch (const Error&) {
+    return;  // the next run that writes this output names the cause
+  }
+}
+
+std::vector<std::string> finish_commits_near(const std::string& path) {
+  const fs::path place = resolved(path);
+  std::vector<std::string> warnings;
+  for (const fs::path& parent : {place.parent_path(), place}) {
+    for (const fs::path& folder : signposted_in(parent))
+      warnings.push_back(finish_signposted(folder));
+  }
+  std::erase(warnings, std::string());
+  return warnings;
 }
 
 }  // namespace sigloom::framework

@@ -5,13 +5,12 @@
 
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <set>
 #include <string>
 #include <utility>
 #include <vector>
-
-#include "files/stamp.hpp"
 
 namespace sigloom::framework {
 
@@ -25,8 +24,24 @@ class FileSet {
   std::set<std::pair<dev_t, ino_t>> identities_;
 };
 
-/// The files of one output. The folder's name follows from the output's, so a later run clears
-/// what a killed one left, and it is locked, so two runs cannot mix their files.
+class FolderLock {
+ public:
+  FolderLock(const std::filesystem::path& folder, bool wait);
+  FolderLock(const FolderLock&) = delete;
+  FolderLock& operator=(const FolderLock&) = delete;
+  ~FolderLock();
+
+  bool held() const { return cause_ == 0; }
+  /// EWOULDBLOCK if another has the lock, and ENOENT if the folder has gone.
+  int cause() const { return cause_; }
+
+ private:
+  int descriptor_;
+  int cause_ = 0;
+};
+
+/// The files of one output. The folder's name follows from the output's, so a later run finishes
+/// or clears what a killed one left, and it is locked, so two runs cannot mix their files.
 class Staging {
  public:
   enum class Role {
@@ -41,16 +56,17 @@ class Staging {
 
   /// The name under which to make `path`. A pipe or device keeps its own. Safe on many threads.
   std::string stage(const std::string& path);
-  /// Moves all that was made into place, and returns its stamps under the final paths.
-  std::vector<FileStamp> commit();
+  /// Those that this process is to commit.
+  std::vector<std::filesystem::path> folders() const;
 
-  /// Removes the folders of every output in progress, for a process that is about to die.
+  /// For a process that is about to die. Waits for a commit in progress, lets no other begin, and
+  /// removes the folders of every output.
   static void abandon_all();
 
  private:
   struct Folder {
     std::filesystem::path path;
-    int lock = -1;
+    std::unique_ptr<FolderLock> lock;  // null for a guest
   };
   Folder open_folder(const std::filesystem::path& parent) const;
 
@@ -61,7 +77,11 @@ class Staging {
   std::map<std::filesystem::path, Folder> folders_;  // by the folder that each stands in
 };
 
-/// Removes what a killed run left of `output`, unless a running one holds it.
+/// Finishes or removes what a killed run left of `output`, unless a running one holds it.
 void clear_staging(const std::string& output);
+
+/// Finishes or awaits the commits that other runs have begun beside `path`, or in it if it is a
+/// folder. Returns a warning for each that it has finished, or could not.
+std::vector<std::string> finish_commits_near(const std::string& path);
 
 }  // namespace sigloom::framework

@@ -4,7 +4,7 @@
 #include <optional>
 #include <sigloom/error.hpp>
 
-#include "pipeline/encoding.hpp"
+#include "base/encoding.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -246,6 +246,33 @@ Description bind_params(Description pipeline, const Arguments& arguments) {
   }
   pipeline.params = {};
   return pipeline;
+}
+
+Description bind_words(Description pipeline, const std::vector<std::string>& words) {
+  std::vector<std::string> named;
+  std::vector<std::string> files;
+  for (const std::string& word : words) {
+    // A name has no dot or slash, so ./a=b.png is a file.
+    const size_t end = word.find_first_of("=./");
+    const bool assigns = (end != std::string::npos && word[end] == '=') ||
+                         pipeline.params.find(word.substr(0, word.find('='))) != nullptr;
+    (assigns ? named : files).push_back(word);
+  }
+  Arguments arguments = parse_arguments(named);
+  auto file = files.begin();
+  for (const std::string name : {"input", "output"}) {
+    if (file != files.end() && pipeline.params.find(name) != nullptr &&
+        std::ranges::count(arguments, name, &Arguments::value_type::first) == 0) {
+      arguments.emplace_back(name, Node::scalar(*file++));
+    }
+  }
+  if (file != files.end()) {
+    throw Failure(Status::wrong,
+                  concat("expected name=value, not ", quote(*file),
+                         "; only a pipeline's input and output go by position, and 'sigloom batch' "
+                         "takes many files"));
+  }
+  return bind_params(std::move(pipeline), arguments);
 }
 
 bool unbound(const Node& value) {

@@ -38,6 +38,10 @@ Arguments parse_arguments(const std::vector<std::string>& words);
 /// Replaces each `${name}` in the steps, and leaves no params.
 Description bind_params(Description pipeline, const Arguments& arguments);
 
+/// The same from words of the command line. Those that are not name=value stand for the params
+/// `input` and `output`, in that order.
+Description bind_words(Description pipeline, const std::vector<std::string>& words);
+
 /// Whether the value waits for a param that was not given.
 bool unbound(const Node& value);
 

@@ -4,7 +4,7 @@
 #include <deque>
 #include <vector>
 
-#include "pipeline/check.hpp"
+#include "pipeline/graph.hpp"
 
 namespace sigloom::framework {
 

@@ -22,8 +22,22 @@ std::vector<std::string> words_of(const sigloom_parameter& declaration) {
   return split(declaration.words != nullptr ? declaration.words : "", ' ');
 }
 
-bool is_word(const std::string& text, const sigloom_parameter& declaration) {
-  return std::ranges::count(words_of(declaration), text) > 0;
+/// YAML has several spellings of truth and of NaN. Other texts stay as they are.
+std::string usual_spelling(const std::string& text) {
+  std::string lower = text;
+  for (char& letter : lower) letter = static_cast<char>(std::tolower(letter & 0xff));
+  if (lower == "true" || lower == "yes" || lower == "on") return "true";
+  if (lower == "false" || lower == "no" || lower == "off") return "false";
+  return lower == "nan" || lower == ".nan" ? "nan" : text;
+}
+
+/// The declared word that `text` spells, if there is one.
+std::optional<std::string> word_in(const std::string& text, const sigloom_parameter& declaration) {
+  const std::vector<std::string> words = words_of(declaration);
+  for (const std::string& word : {text, usual_spelling(text)}) {
+    if (std::ranges::count(words, word) > 0) return word;
+  }
+  return std::nullopt;
 }
 
 /// Reads a decimal number from the front of `text` and removes it, with any spaces after it.
@@ -147,10 +161,9 @@ void flatten(const Node& node, const sigloom_parameter& declaration,
   for (const Node& item : node.items) flatten(item, declaration, texts);
 }
 
-bool parse_flag(std::string text, const sigloom_parameter& declaration) {
-  for (char& letter : text) letter = static_cast<char>(std::tolower(letter & 0xff));
-  if (text == "true" || text == "yes" || text == "on" || text == "1") return true;
-  if (text == "false" || text == "no" || text == "off" || text == "0") return false;
+bool parse_flag(const std::string& text, const sigloom_parameter& declaration) {
+  if (usual_spelling(text) == "true" || text == "1") return true;
+  if (usual_spelling(text) == "false" || text == "0") return false;
   reject(text, declaration);
 }
 
@@ -186,12 +199,14 @@ Value parse_value(const Node& node, const sigloom_parameter& declaration) {
   if (declaration.kind == SIGLOOM_PARAMETER_FLAG) return parse_flag(texts[0], declaration);
   if (declaration.kind == SIGLOOM_PARAMETER_TEXT) return join(texts, "\n");
   if (declaration.kind == SIGLOOM_PARAMETER_CHOICE) {
-    for (const std::string& text : texts) {
-      if (!is_word(text, declaration)) reject(text, declaration);
+    for (std::string& text : texts) {
+      const std::optional<std::string> word = word_in(text, declaration);
+      if (!word) reject(text, declaration);
+      text = *word;
     }
     return join(texts, "\n");
   }
-  if (texts.size() == 1 && is_word(texts[0], declaration)) return texts[0];
+  if (const auto word = word_in(texts[0], declaration); word && texts.size() == 1) return *word;
   std::vector<double> numbers;
   for (const std::string& text : texts) {
     if (has(declaration, SIGLOOM_PARAMETER_LIST) && text.find(':') != std::string::npos) {

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "pipeline/diagnostic.hpp"
+#include "base/diagnostic.hpp"
 
 namespace sigloom::framework {
 

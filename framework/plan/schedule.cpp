@@ -3,160 +3,277 @@
 #include <algorithm>
 #include <cmath>
 
-#include "plan/needs.hpp"
+#include "plan/load.hpp"
+#include "plan/ticks.hpp"
 
 namespace sigloom::framework {
+namespace {
 
-Schedule::Schedule(const Steps& steps, const Stage& stage)
-    : steps_(steps), stage_(stage), tracks_(stage.members.size()) {
-  find_ranges();
-  find_rates();
+/// A slab of this size makes the flow graph's own work a small share.
+constexpr Index tick_bytes = 4 * mebibyte;
+constexpr Index wished_halos = 4;  // in a slab
+constexpr Index fewest_halos = 2;
+/// Where memory is plenty a pass takes no more than the first, and goes singly beyond the second.
+constexpr Index comfortable_bytes = 384 * mebibyte;
+constexpr Index ceiling_bytes = 416 * mebibyte;
+constexpr Index least_comfortable_slabs = 64 * mebibyte;
+/// Slabs may wait for slower users up to this size, and up to this share of the budget.
+constexpr Index drift_bytes = 64 * mebibyte;
+constexpr Index drift_share = 16;
+/// Behind a steady lag they may take this share.
+constexpr Index lagging_share = 2;
+
+struct Thickness {
+  Index wished = 1;
+  Index least = 1;  // below this, halos take most of the work
+  Index unit = 1;
+};
+
+Index slice_bytes(const Outline& step) {
+  constexpr Index many = 1024;  // so that padding does not count
+  const bool gives = !step.outputs.empty() && step.outputs[0].flows;
+  if (!gives && step.inputs.empty()) return 0;
+  const Storage& storage = gives ? step.outputs[0].storage : step.inputs[0].storage;
+  return (storage.bytes({0, many}) - storage.bytes({0, 0})) / many;
 }
 
-Span Schedule::clipped(Span span, size_t member) const {
-  const Step& step = steps_[stage_.members[member].step];
-  if (span.empty()) return {};
-  span = {span.begin / step.granule * step.granule, round_up(span.end, step.granule)};
-  return span.overlap(step.everything());
+Thickness thickness_for(const Outlines& steps, const Pass& pass, const Ticks& ticks) {
+  double bytes = 1;
+  double wished = 1;
+  double least = 1;
+  Index longest = 1;
+  Thickness thickness;
+  for (size_t m = 0; m < pass.members.size(); ++m) {
+    const Outline& step = steps[pass.members[m].step];
+    if (!step.streams || ticks.range(m).empty()) continue;
+    const double pace = ticks.pace(m);
+    const auto scaled = [pace](Index slices) { return static_cast<double>(slices) / pace; };
+    bytes = std::max(bytes, pace * static_cast<double>(slice_bytes(step)));
+    if (pace > 0.999) thickness.unit = std::max({thickness.unit, step.preferred, step.granule});
+    wished =
+        std::max(wished, scaled(step.preferred > 0 ? step.preferred : wished_halos * step.halo));
+    if (step.granule > 1) wished = std::max(wished, scaled(step.granule));
+    least = std::max(least, scaled(fewest_halos * step.halo));
+    longest = std::max(longest, static_cast<Index>(scaled(ticks.range(m).size())) + 1);
+  }
+  wished = std::clamp(std::max(wished, tick_bytes / bytes), 1.0, static_cast<double>(longest));
+  thickness.wished = round_up(static_cast<Index>(wished), thickness.unit);
+  thickness.least = static_cast<Index>(std::min(least, wished));
+  return thickness;
 }
 
-void Schedule::find_ranges() {
-  for (size_t m = tracks_.size(); m-- > 0;) {
-    const Member& member = stage_.members[m];
-    Span& range = tracks_[m].range;
-    const bool is_pipe = steps_[member.step].input && steps_[member.step].slices == open_length;
-    tracks_[m].leads = member.goal || is_pipe;
-    range = clipped(range.hull(member.goal.value_or(Span{})), m);
-    if (is_pipe || (steps_[member.step].carry == SIGLOOM_CARRY_HISTORY && !range.empty()))
-      range.begin = 0;
-    tracks_[m].done = range.begin;
-    for (size_t port = 0; port < member.feeders.size(); ++port) {
-      if (!member.feeders[port]) continue;
-      Span& fed = tracks_[member.feeders[port].value()].range;
-      fed = fed.hull(slices_needed(steps_[member.step], port, range));
+/// One attempt at a schedule, for a given set of streams that drift.
+class Fitter {
+ public:
+  Fitter(const Outlines& steps, const Goals& goals, const Budget& budget,
+         const std::set<Stream>& drifting, bool keeps_in_memory)
+      : steps_(steps), goals_(goals), budget_(budget), drifting_(drifting) {
+    for (const Outline& step : steps) reserved_ = reserved_ + step.reserved;
+    room_to_keep_ = keeps_in_memory ? (budget.memory - reserved_.bytes) / 2 : 0;
+  }
+
+  /// The schedule, or else one more stream that drifts.
+  std::variant<Schedule, Stream> run() {
+    schedule_.passes = arrange(steps_, goals_, drifting_);
+    for (size_t index = 0; index < schedule_.passes.size(); ++index) {
+      Pass& pass = schedule_.passes[index];
+      place_kept_streams(index);
+      const bool singly = choose_thickness(pass);
+      if (load_.drifting) return *load_.drifting;
+      if (!choose_concurrency(pass, singly)) return load_.fullest.value();
     }
+    return std::move(schedule_);
+  }
+
+ private:
+  void place_kept_streams(size_t index) {
+    const auto remaining = std::span<const Pass>(schedule_.passes).subspan(index);
+    std::erase_if(in_memory_,
+                  [&](const auto& kept) { return !is_read_by(steps_, remaining, kept.first); });
+    kept_bytes_ = budget_.held;
+    for (const auto& [stream, bytes] : in_memory_) kept_bytes_ += bytes;
+    for (Member& member : schedule_.passes[index].members) {
+      for (size_t port = 0; port < member.outputs.size(); ++port) {
+        Member::Out& output = member.outputs[port];
+        if (output.route != Route::kept) continue;
+        const Stream stream{member.step, port};
+        const Index bytes = output.storage->bytes(output.kept);
+        output.on_disk = (kept_bytes_ + bytes > room_to_keep_ || drifting_.contains(stream)) &&
+                         !output.storage->has_text();
+        if (output.on_disk) {
+          on_disk_.insert(stream);
+          schedule_.scratch = std::min(schedule_.scratch + bytes, most_bytes);
+        } else {
+          kept_bytes_ += in_memory_[stream] = bytes;
+          member.memory += bytes;
+        }
+      }
+    }
+  }
+
+  Index comfortable() const {
+    return std::max(comfortable_bytes - reserved_.steady, least_comfortable_slabs);
+  }
+
+  /// Whether no stream drifts at this thickness.
+  bool set_thickness(Pass& pass, Index thickness) {
+    pass.thickness = thickness;
+    load_ = measure_load(
+        steps_, pass, goals_.pipe_length,
+        {std::min(budget_.memory / drift_share, drift_bytes), budget_.memory / lagging_share});
+    return !load_.drifting;
+  }
+
+  /// Returns whether ticks must go one at a time.
+  bool choose_thickness(Pass& pass) {
+    const Thickness aim = thickness_for(steps_, pass, Ticks(steps_, pass, goals_.pipe_length));
+    const auto thinner = [&] {
+      const Index slices = pass.thickness * 3 / 4;
+      return slices >= aim.unit ? slices / aim.unit * aim.unit : std::max<Index>(slices, 1);
+    };
+    // The rest is for tiles.
+    const Index room = budget_.memory - kept_bytes_;
+    const Index most =
+        std::min((room - reserved_.steady) / 4 * 3, (room - reserved_.bytes) / 8 * 7);
+    const auto too_thick = [&] {
+      return pass.thickness > 1 && (load_.bytes[2] > most ||
+                                    (load_.bytes[2] > comfortable() && pass.thickness > aim.least));
+    };
+    Index next = budget_.tile > 0 ? std::min(aim.wished, budget_.tile) : aim.wished;
+    while (set_thickness(pass, next) && too_thick()) next = thinner();
+
+    const Index ceiling = ceiling_bytes - reserved_.steady;
+    if (load_.drifting || load_.bytes[2] <= ceiling) return false;
+    const std::pair chosen{pass.thickness, load_};
+    for (; next >= std::max<Index>(aim.least / 2, 2); next = thinner()) {
+      if (set_thickness(pass, next) && load_.bytes[1] <= ceiling) return true;
+    }
+    std::tie(pass.thickness, load_) = chosen;
+    return false;
+  }
+
+  bool touches_disk(const Member& member) const {
+    return std::ranges::any_of(member.outputs, &Member::Out::on_disk) ||
+           std::ranges::any_of(steps_[member.step].inputs, [this](const Outline::In& input) {
+             return input.source && on_disk_.contains(*input.source);
+           });
+  }
+
+  /// Returns the bytes of the largest tile: by itself, and with the copies that disk takes.
+  std::pair<Index, Index> choose_tilings(Pass& pass) const {
+    const Ticks ticks(steps_, pass, goals_.pipe_length);
+    std::pair<Index, Index> largest{1, 1};
+    for (size_t m = 0; m < pass.members.size(); ++m) {
+      Member& member = pass.members[m];
+      const Outline& step = steps_[member.step];
+      const double slices = std::ceil(ticks.pace(m) * static_cast<double>(pass.thickness) - 1e-3);
+      const TileLimits limits{
+          round_up(std::max<Index>(1, static_cast<Index>(slices)), step.granule), budget_.tile,
+          budget_.memory, goals_.pipe_length};
+      const bool copies = touches_disk(member);
+      for (size_t task = 0; task < step.tasks().size(); ++task) {
+        const Tiling& tiling = member.tilings.emplace_back(choose_tiling(step, task, limits));
+        largest.first = std::max(largest.first, tiling.bytes);
+        largest.second = std::max(largest.second, tiling.bytes + (copies ? tiling.view_bytes : 0));
+      }
+    }
+    return largest;
+  }
+
+  /// False if the pass is too large, and keeping its fullest stream may mend that.
+  bool choose_concurrency(Pass& pass, bool singly) {
+    const auto [least_tile, tile] = choose_tilings(pass);
+    const Index fixed = reserved_.bytes + kept_bytes_;
+    const Index room = budget_.memory - fixed;
+    if (load_.bytes[1] + least_tile > room) {
+      if (load_.fullest) return false;
+      refuse(pass, fixed + load_.bytes[1] + least_tile);
+    }
+
+    const auto threads = static_cast<size_t>(budget_.threads);
+    pass.ticks_at_once = singly || threads == 1 ? 1 : std::min(threads + 1, most_ticks_at_once);
+    const Index allowance =
+        std::min(std::max(load_.bytes[2], comfortable()), room - budget_.threads * tile);
+    while (pass.ticks_at_once > 1 && load_.bytes[pass.ticks_at_once] > allowance)
+      --pass.ticks_at_once;
+    const Index slabs = load_.bytes[pass.ticks_at_once];
+    pass.tiles_at_once = std::clamp<Index>((room - slabs) / tile, 1, budget_.threads);
+
+    Index tiles = 0;
+    for (Member& member : pass.members) tiles += add_share(member, pass);
+    const Index for_tiles = std::min(std::min(tiles, pass.tiles_at_once) * tile, room - slabs);
+    // In a pass that is followed in stretches, a slab elsewhere may be a slice thicker.
+    pass.slab_limit = std::min(2 * slabs, room - for_tiles);
+    schedule_.peak = std::max(schedule_.peak, fixed + slabs + for_tiles);
+    return true;
+  }
+
+  /// Adds to the member's memory, and returns how many of its tiles can run at once.
+  Index add_share(Member& member, const Pass& pass) const {
+    const Outline& step = steps_[member.step];
+    Index tiles = 0;
+    Index largest = 0;
+    for (size_t task = 0; task < member.tilings.size(); ++task) {
+      const Tiling& tiling = member.tilings[task];
+      const Index count = step.tasks()[task].carries() ? pass.tiles_at_once
+                                                       : tiling.count(step.tasks()[task].domain);
+      tiles += std::min(count, pass.tiles_at_once);
+      largest = std::max(largest, tiling.bytes);
+    }
+    member.memory += largest * pass.tiles_at_once;
+    const Index slices = pass.thickness * static_cast<Index>(pass.ticks_at_once);
+    for (const Member::Out& output : member.outputs) {
+      if (output.route == Route::slabs)
+        member.memory += output.storage->bytes({0, std::min(slices, step.slices)});
+    }
+    return tiles;
+  }
+
+  [[noreturn]] void refuse(const Pass& pass, Index needed) const {
+    const auto least_bytes = [this](const Member& member) {
+      const Outline& step = steps_[member.step];
+      Index bytes = step.reserved.bytes;
+      for (const Tiling& tiling : member.tilings) bytes = std::max(bytes, tiling.bytes);
+      for (const Member::Out& output : member.outputs) {
+        if (output.route == Route::slabs || step.reads())
+          bytes = std::max(bytes, output.storage->bytes({0, 1}));
+      }
+      return bytes;
+    };
+    throw OverBudget(std::ranges::max_element(pass.members, {}, least_bytes)->step, needed);
+  }
+
+  const Outlines& steps_;
+  const Goals& goals_;
+  const Budget& budget_;
+  const std::set<Stream>& drifting_;
+  Reserved reserved_;
+  Index room_to_keep_ = 0;
+  Schedule schedule_;
+  std::set<Stream> on_disk_;
+  // Of the pass in hand.
+  std::map<Stream, Index> in_memory_;
+  Index kept_bytes_ = 0;
+  Load load_;
+};
+
+Schedule fit(const Outlines& steps, const Goals& goals, const Budget& budget,
+             bool keeps_in_memory) {
+  for (std::set<Stream> drifting;;) {
+    auto result = Fitter(steps, goals, budget, drifting, keeps_in_memory).run();
+    if (auto* const schedule = std::get_if<Schedule>(&result)) return std::move(*schedule);
+    drifting.insert(std::get<Stream>(result));
   }
 }
 
-void Schedule::find_rates() {
-  first_start_ = 1;
-  for (size_t m = 0; m < tracks_.size(); ++m) {
-    const Member& member = stage_.members[m];
-    const Step& step = steps_[member.step];
-    Track& track = tracks_[m];
-    if (track.range.empty()) continue;
-    double start = HUGE_VAL;
-    double end = -HUGE_VAL;
-    for (size_t port = 0; port < member.feeders.size(); ++port) {
-      if (!member.feeders[port]) continue;
-      const Track& feeder = tracks_[member.feeders[port].value()];
-      const Span need = slices_needed(step, port, track.range);
-      if (need.empty()) continue;
-      const auto time = [&](Index slice) {
-        return feeder.start + static_cast<double>(slice - feeder.range.begin) / feeder.rate;
-      };
-      start = std::min(start, time(need.begin));
-      end = std::max(end, time(need.end));
-    }
-    const auto length = static_cast<double>(step.everything().end);
-    track.start = start < end ? start : static_cast<double>(track.range.begin) / length;
-    track.rate = start < end ? static_cast<double>(track.range.size()) / (end - start) : length;
-    fastest_ = std::max(fastest_, track.rate);
-    if (track.leads) first_start_ = std::min(first_start_, track.start);
+}  // namespace
+
+Schedule make_schedule(const Outlines& steps, const Goals& goals, const Budget& budget) {
+  try {
+    return fit(steps, goals, budget, true);
+  } catch (const OverBudget&) {
+    return fit(steps, goals, budget, false);
   }
-}
-
-bool Schedule::resumes_at(size_t member, Index slice) const {
-  return steps_[stage_.members[member].step].carry != SIGLOOM_CARRY_NOTHING &&
-         slice > tracks_[member].range.begin;
-}
-
-Span Schedule::still_needed(size_t member, size_t port, Index from) const {
-  const Step& step = steps_[stage_.members[member].step];
-  const Span rest = clipped({from, tracks_[member].range.end}, member);
-  if (from >= rest.end) return {};
-  Span needed = slices_needed(step, port, {from, rest.end}, resumes_at(member, from));
-  // A pipe may end at any slice, and its mirror image then reaches back.
-  if (step.everything().end == open_length) needed.begin -= step.halo;
-  return needed;
-}
-
-std::vector<Turn> Schedule::turns_at(Index tick) const {
-  std::vector<Turn> turns(tracks_.size());
-  std::vector<Span> wanted(tracks_.size());
-  std::vector<Span> later(tracks_.size());
-  const double elapsed = static_cast<double>((tick + 1) * stage_.thickness) / fastest_;
-  for (size_t m = tracks_.size(); m-- > 0;) {
-    const Member& member = stage_.members[m];
-    const Track& track = tracks_[m];
-    const Step& step = steps_[member.step];
-    Span span = wanted[m];
-    if (track.leads) {
-      const double reached = std::ceil((elapsed + first_start_ - track.start) * track.rate - 1e-3);
-      const auto size = static_cast<double>(track.range.size());
-      span =
-          span.hull({track.done, track.range.begin + static_cast<Index>(std::min(reached, size))});
-    }
-    if (!span.empty() && !later[m].empty()) span.begin = std::min(span.begin, later[m].begin);
-    const bool gapless = step.carry != SIGLOOM_CARRY_NOTHING;
-    if (gapless && !span.empty()) span.begin = std::min(span.begin, track.done);
-    span = clipped(span, m).overlap({track.done, track.range.end});
-    Turn& turn = turns[m];
-    turn.span = span.empty() ? Span{track.done, track.done} : span;
-    turn.resumes = resumes_at(m, turn.span.begin);
-    Index next = turn.span.end;
-    if (!track.leads && !gapless) {
-      next = later[m].empty() ? track.range.end : std::max(next, clipped(later[m], m).begin);
-    }
-    for (size_t port = 0; port < member.feeders.size(); ++port) {
-      const std::optional<size_t>& feeder = member.feeders[port];
-      turn.needs.push_back(feeder ? slices_needed(step, port, turn.span, turn.resumes) : Span{});
-      turn.later.push_back(feeder ? still_needed(m, port, next) : Span{});
-      if (!feeder) continue;
-      wanted[*feeder] = wanted[*feeder].hull(turn.needs.back());
-      later[*feeder] = later[*feeder].hull(turn.later.back().overlap({0, undivided.end}));
-    }
-  }
-  return turns;
-}
-
-bool Schedule::finished() const {
-  for (size_t m = 0; m < tracks_.size(); ++m) {
-    const Span range = clipped(tracks_[m].range, m);
-    if (stage_.members[m].goal && tracks_[m].done < range.end) return false;
-  }
-  return true;
-}
-
-std::vector<Turn> Schedule::next(bool read_pipe) {
-  while (!finished()) {
-    std::vector<Turn> turns = turns_at(tick_);
-    bool cut_short = false;
-    for (size_t m = 0; m < turns.size() && read_pipe; ++m) {
-      const Step& step = steps_[stage_.members[m].step];
-      if (!step.input || step.everything().end != open_length) continue;
-      cut_short = step.input->available(turns[m].span.end) < turns[m].span.end;
-    }
-    if (cut_short) continue;
-    ++tick_;
-    for (size_t m = 0; m < turns.size(); ++m) tracks_[m].done = turns[m].span.end;
-    if (std::ranges::any_of(turns, [](const Turn& turn) { return !turn.span.empty(); }))
-      return turns;
-  }
-  return {};
-}
-
-double Schedule::fraction() const {
-  double done = 0;
-  double total = 0;
-  for (size_t m = 0; m < tracks_.size(); ++m) {
-    if (!stage_.members[m].goal) continue;
-    const Span range = clipped(tracks_[m].range, m);
-    if (range.end == open_length) return -1;
-    done += static_cast<double>(tracks_[m].done - range.begin);
-    total += static_cast<double>(range.size());
-  }
-  return total > 0 ? done / total : 1;
 }
 
 }  // namespace sigloom::framework

@@ -1,58 +1,43 @@
-// The order of work within a stage: which slices each step does at each tick.
+// The planner: outlines, goals and a budget in, a schedule out. It opens no file and runs no op.
+// docs/architecture.md explains its words, and works through one schedule.
 #pragma once
 
-#include "plan/stages.hpp"
+#include <exception>
+
+#include "plan/passes.hpp"
 
 namespace sigloom::framework {
 
-/// One step's share of a tick.
-struct Turn {
-  Span span;
-  /// For each input that flows: the slices that this turn reads, and those that later ones may.
-  std::vector<Span> needs;
-  std::vector<Span> later;
-  bool resumes = false;  // the step carries state, and has had a turn before
+struct Budget {
+  Index memory = 0;
+  int threads = 1;
+  Index tile = 0;  // the longest side of a tile or slab; 0 for any
+  Index held = 0;  // of `memory`, by the streams that are at hand
 };
 
-/// Steps with goals advance with a common clock, and each pulls from its feeders just what it
-/// needs. So a halo makes a feeder run ahead, and slices that nothing needs are skipped.
-class Schedule {
- public:
-  Schedule(const Steps& steps, const Stage& stage);
-
-  /// A turn for each member; none after the last tick. A pipe is read as far as they need, if
-  /// `read_pipe` allows it.
-  std::vector<Turn> next(bool read_pipe);
-  /// Of the ticks given so far; negative while a pipe's length is unknown.
-  double fraction() const;
-  /// How many slices `member` does for each slice of the longest stream.
-  double pace(size_t member) const { return tracks_[member].rate / fastest_; }
-  /// All the slices that `member` may do.
-  Span range(size_t member) const { return tracks_[member].range; }
-
- private:
-  struct Track {
-    Span range;
-    double start = 0;  // on the clock, on which each source runs from 0 to 1
-    double rate = 1;   // slices for each unit of the clock
-    Index done = 0;
-    bool leads = false;  // it follows the clock, and skips nothing
-  };
-
-  void find_ranges();
-  void find_rates();
-  Span clipped(Span span, size_t member) const;
-  std::vector<Turn> turns_at(Index tick) const;
-  bool resumes_at(size_t member, Index slice) const;
-  Span still_needed(size_t member, size_t port, Index from) const;
-  bool finished() const;
-
-  const Steps& steps_;
-  const Stage& stage_;
-  std::vector<Track> tracks_;
-  double fastest_ = 1;
-  double first_start_ = 0;
-  Index tick_ = 0;
+struct Schedule {
+  std::vector<Pass> passes;
+  Index peak = 0;     // bytes of memory, with what steps reserve
+  Index scratch = 0;  // bytes on disk
 };
+
+/// The least work that can be done at once takes `needed` bytes, most of them for `step`.
+struct OverBudget : std::exception {
+  OverBudget(size_t culprit, Index bytes) : step(culprit), needed(bytes) {}
+  size_t step;
+  Index needed;
+};
+
+/// - Kept streams stay in memory while together they take at most half the budget.
+/// - A stream that drifts is kept in scratch space, and its users wait for the next pass.
+/// - Slabs hold some megabytes, or four times the halos of both sides, or what an op prefers.
+/// - They are thinned to keep the pass under 384 MiB with what steps reserve, but not below twice
+///   the halos; and further only to meet the budget.
+/// - If that is still over 416 MiB, as with a hungry encoder, and single slabs no thinner than the
+///   halos would fit there, ticks go one at a time.
+/// - Thickness and tiles fix the rounding of results, so the thread count never enters into them.
+///   It decides only how many ticks and tiles are in work at once. The one exception is a budget
+///   that what steps reserve for each thread would otherwise break.
+Schedule make_schedule(const Outlines& steps, const Goals& goals, const Budget& budget);
 
 }  // namespace sigloom::framework

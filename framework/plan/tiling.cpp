@@ -2,31 +2,62 @@
 
 #include <algorithm>
 
-#include "plan/needs.hpp"
-
 namespace sigloom::framework {
 namespace {
 
 /// A tile's input and output then fit the second-level cache together.
 constexpr Index tile_samples = Index{1} << 16;
+/// A tile is cut until it takes this share of the budget, as far as its op allows.
+constexpr Index tile_share = 16;
+/// The least lengths of a tile: along a row, along a mapped axis, and in halos.
+constexpr Index least_row = 64;
+constexpr Index least_mapped = 16;
+constexpr Index least_halos = 4;
+constexpr Index vector_samples = 16;
+/// So many channels stay together in a tile.
+constexpr Index few_channels = 8;
 
 struct Cost {
   Index samples = 0;  // of the largest view
+  Index view_bytes = 0;
   Index bytes = 0;
 };
 
+Cost cost_of(const Outline& step, size_t index, const Box& tile, Position position) {
+  const DeclaredTask& task = step.tasks()[index];
+  Cost total;
+  Index largest = 0;
+  const auto add = [&](const Box& region, Type type) {
+    const Index count = std::min(region.count(), Index{1} << 48);
+    total.samples = std::max(total.samples, count);
+    total.view_bytes += count * size_of(type);
+    largest = std::max(largest, count * size_of(type));
+  };
+  for (size_t i = 0; i < task.inputs.size(); ++i) {
+    add(input_region(step, index, i, tile, position), static_cast<Type>(task.inputs[i].type));
+  }
+  for (size_t i = 0; i < task.outputs.size(); ++i) {
+    const auto [port, plane] = task.outputs[i];
+    add(output_region(step, index, i, tile), step.outputs[port].storage.types[plane]);
+  }
+  const double working = task.working_copies * static_cast<double>(largest);
+  total.bytes =
+      total.view_bytes + task.working_bytes + static_cast<Index>(std::min(working, 0x1p56));
+  return total;
+}
+
 class Tiler {
  public:
-  Tiler(const Step& step, size_t task, Index thickness)
+  Tiler(const Outline& step, size_t task, const TileLimits& limits)
       : step_(step),
         index_(task),
         task_(step.tasks()[task]),
-        slab_(task_slab(step, task, {0, std::min(thickness, step.slices)})),
+        limits_(limits),
+        slab_(task_slab(step, task, {0, std::min(limits.thickness, step.slices)})),
         tile_(slab_) {
-    for (int i = carries() ? 1 : 0; i < slab_.rank; ++i) {
+    for (int i = first_cut(); i < slab_.rank; ++i) {
       if (task_.granule[i] > 0 && task_.preferred[i] > 0) shorten(i, task_.preferred[i]);
-      const Index cap = step.context().settings().tile;
-      if (task_.granule[i] > 0 && cap > 0 && slab_.axes[i] != 'c') shorten(i, cap);
+      if (task_.granule[i] > 0 && limits.side > 0 && slab_.axes[i] != 'c') shorten(i, limits.side);
       floors_[i] = task_.preferred[i] > 0 ? tile_.shape[i] : floor_of(i);
     }
   }
@@ -44,7 +75,7 @@ class Tiler {
     }
     // The budget outranks every wish but the granule.
     floors_.fill(1);
-    while (cost(tile_).bytes > step_.context().settings().memory / 16) {
+    while (cost(tile_).bytes > limits_.memory / tile_share) {
       if (!halve(
               [this](const Box& half) { return 10 * cost(half).bytes < 9 * cost(tile_).bytes; })) {
         break;
@@ -54,8 +85,9 @@ class Tiler {
   }
 
  private:
-  /// Then a slab is not cut along its outermost axis, so that its tiles may run side by side.
-  bool carries() const { return task_.carry != SIGLOOM_CARRY_NOTHING; }
+  /// A slab that carries state is not cut along its outermost axis, so that its tiles may run side
+  /// by side.
+  int first_cut() const { return task_.carries() ? 1 : 0; }
 
   void shorten(int axis, Index length) {
     tile_.shape[axis] = std::min(tile_.shape[axis], round_up(length, task_.granule[axis]));
@@ -64,16 +96,16 @@ class Tiler {
   /// Long enough that the halo is a small share, and that rows fill vectors.
   Index floor_of(int axis) const {
     const char name = slab_.axes[axis];
-    if (name == 'c' && slab_.shape[axis] <= 8 && step_.streams) return slab_.shape[axis];
-    Index least = row_axis(slab_)[0] == name ? 64 : 1;
+    if (name == 'c' && slab_.shape[axis] <= few_channels && step_.streams) return slab_.shape[axis];
+    Index least = row_axis(slab_)[0] == name ? least_row : 1;
     for (const sigloom_task_input& input : task_.inputs) {
       const Box box = input_box(step_, input);
       for (int i = 0; i < box.rank; ++i) {
         const sigloom_need& need = input.needs[i];
         if (need.mode == SIGLOOM_NEED_SAME && need.follows == name) {
-          least = std::max(least, 4 * (need.before + need.after));
+          least = std::max(least, least_halos * (need.before + need.after));
         } else if (need.mode == SIGLOOM_NEED_MAPPED && box.axes[i] == name) {
-          least = std::max<Index>(least, 16);
+          least = std::max(least, least_mapped);
         }
       }
     }
@@ -84,9 +116,9 @@ class Tiler {
   template <class Pays>
   bool halve(const Pays& pays) {
     std::vector<std::pair<double, int>> candidates;
-    for (int i = carries() ? 1 : 0; i < tile_.rank; ++i) {
-      const bool few_channels = tile_.axes[i] == 'c' && step_.pointwise;
-      if (task_.granule[i] == 0 || few_channels || tile_.shape[i] <= task_.granule[i] ||
+    for (int i = first_cut(); i < tile_.rank; ++i) {
+      const bool fused_channels = tile_.axes[i] == 'c' && step_.pointwise;
+      if (task_.granule[i] == 0 || fused_channels || tile_.shape[i] <= task_.granule[i] ||
           tile_.shape[i] < 2 * floors_[i]) {
         continue;
       }
@@ -99,7 +131,8 @@ class Tiler {
     for (const auto& [rank, axis] : candidates) {
       Box half = tile_;
       Index length = divide_up(tile_.shape[axis], 2);
-      if (length >= 64 && row_axis(tile_)[0] == tile_.axes[axis]) length = round_up(length, 16);
+      if (length >= least_row && row_axis(tile_)[0] == tile_.axes[axis])
+        length = round_up(length, vector_samples);
       half.shape[axis] = round_up(length, task_.granule[axis]);
       if (half.shape[axis] >= tile_.shape[axis] || !pays(half)) continue;
       tile_ = half;
@@ -116,37 +149,23 @@ class Tiler {
         tile.origin[i] = (length - tile.shape[i]) / 2 / task_.granule[i] * task_.granule[i];
       }
     }
-    Cost total;
-    Index largest = 0;
-    const auto add = [&](const Box& region, Type type) {
-      const Index count = std::min(region.count(), Index{1} << 48);
-      total.samples = std::max(total.samples, count);
-      total.bytes += count * size_of(type);
-      largest = std::max(largest, count * size_of(type));
-    };
-    for (size_t i = 0; i < task_.inputs.size(); ++i) {
-      add(input_region(step_, index_, i, tile), static_cast<Type>(task_.inputs[i].type));
-    }
-    for (size_t i = 0; i < task_.outputs.size(); ++i) {
-      const auto [port, plane] = task_.outputs[i];
-      add(output_region(step_, index_, i, tile), step_.outputs[port].planes[plane].type);
-    }
-    const double working = task_.working_copies * static_cast<double>(largest);
-    total.bytes += task_.working_bytes + static_cast<Index>(std::min(working, 0x1p56));
-    return total;
+    return cost_of(step_, index_, tile, {limits_.pipe_length});
   }
 
   Tiling finished() const {
     Tiling tiling;
     for (int i = 0; i < tile_.rank; ++i) tiling.shape[i] = std::max<Index>(tile_.shape[i], 1);
-    if (carries()) tiling.shape[0] = open_length;
-    tiling.bytes = slab_.count() > 0 ? cost(tile_).bytes : 0;
+    if (task_.carries()) tiling.shape[0] = open_length;
+    const Cost taken = slab_.count() > 0 ? cost(tile_) : Cost();
+    tiling.bytes = taken.bytes;
+    tiling.view_bytes = taken.view_bytes;
     return tiling;
   }
 
-  const Step& step_;
+  const Outline& step_;
   size_t index_;
   const DeclaredTask& task_;
+  TileLimits limits_;
   Box slab_;
   Box tile_;
   std::array<Index, max_rank> floors_{};
@@ -172,8 +191,25 @@ Box Tiling::tile(const Box& slab, Index index) const {
   return box;
 }
 
-Tiling choose_tiling(const Step& step, size_t task, Index thickness) {
-  return Tiler(step, task, thickness).run();
+Tiling choose_tiling(const Outline& step, size_t task, const TileLimits& limits) {
+  return Tiler(step, task, limits).run();
+}
+
+std::vector<Box> parts_of(const Outline& step, size_t task, const Tiling& tiling, const Box& tile,
+                          Position position) {
+  const DeclaredTask& declared = step.tasks()[task];
+  const bool can_cut = step.streams && !declared.carries() && tile.shape[0] > declared.granule[0] &&
+                       std::ranges::any_of(declared.inputs, [](const sigloom_task_input& input) {
+                         return input.needs[0].mode == SIGLOOM_NEED_MAPPED;
+                       });
+  if (!can_cut || cost_of(step, task, tile, position).bytes <= 2 * tiling.bytes + mebibyte)
+    return {tile};
+  const char axis = tile.axes[0];
+  const Index half = round_up(tile.shape[0] / 2, declared.granule[0]);
+  const Box rest = Box(tile).set(axis, tile.origin[0] + half, tile.shape[0] - half);
+  std::vector<Box> parts = parts_of(step, task, tiling, Box(tile).resize(axis, half), position);
+  for (const Box& part : parts_of(step, task, tiling, rest, position)) parts.push_back(part);
+  return parts;
 }
 
 }  // namespace sigloom::framework

@@ -4,7 +4,8 @@
 #include <string>
 #include <vector>
 
-#include "pipeline/check.hpp"
+#include "pipeline/graph.hpp"
+#include "plugins/registry.hpp"
 
 namespace sigloom::framework {
 

@@ -17,6 +17,7 @@ constexpr size_t plugin_size = offsetof(sigloom_plugin, format_count) + sizeof(s
 constexpr size_t op_size = offsetof(sigloom_op, destroy) + sizeof(void*);
 constexpr size_t format_size = offsetof(sigloom_format, destroy_writer) + sizeof(void*);
 constexpr size_t parameter_size = offsetof(sigloom_parameter, maximum) + sizeof(double);
+constexpr size_t port_size = offsetof(sigloom_port, flags) + sizeof(std::uint32_t);
 
 void validate(Declarations declarations, const char* owner) {
   std::set<std::string_view> names;
@@ -44,6 +45,13 @@ void validate(const sigloom_op& op, const std::string& family) {
   if (family != "core" && !std::string_view(op.name).starts_with(family + ".")) {
     fail("its op '", op.name, "' repeats or takes another family's name; it must start with '",
          family, ".'");
+  }
+  for (const auto ports :
+       {std::span(op.inputs, op.input_count), std::span(op.outputs, op.output_count)}) {
+    for (const sigloom_port* port : ports) {
+      if (port->size < port_size || port->name == nullptr)
+        fail(op.name, " has a port with no size or name");
+    }
   }
   validate({op.parameters, op.parameter_count}, op.name);
 }

@@ -8,7 +8,7 @@
 #include <sigloom/values.hpp>
 #include <utility>
 
-#include "pipeline/diagnostic.hpp"
+#include "base/diagnostic.hpp"
 
 namespace sigloom::framework {
 namespace fs = std::filesystem;

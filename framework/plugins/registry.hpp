@@ -10,7 +10,7 @@
 #include <string>
 #include <vector>
 
-#include "plugins/builtin.hpp"
+#include "pipeline/builtin.hpp"
 
 namespace sigloom::framework {
 

@@ -4,7 +4,7 @@
 
 #include <pybind11/pybind11.h>
 
-#include "run/context.hpp"
+#include "host/context.hpp"
 
 namespace sigloom::framework {
 

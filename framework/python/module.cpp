@@ -4,7 +4,7 @@
 #include <future>
 #include <nlohmann/json.hpp>
 
-#include "pipeline/library.hpp"
+#include "check/library.hpp"
 #include "pipeline/parameters.hpp"
 #include "python/arrays.hpp"
 #include "report/json.hpp"

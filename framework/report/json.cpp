@@ -3,8 +3,8 @@
 #include <cmath>
 #include <nlohmann/json.hpp>
 
+#include "base/limits.hpp"
 #include "pipeline/parameters.hpp"
-#include "run/limits.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -100,8 +100,8 @@ Json to_json(const Report& report) {
     item["outputs"] = Json::object();
     for (auto [port, dataset] : step.outputs) {
       // These grow with the data, and would drown the rest.
-      dataset.metadata.erase("time.stamps").erase("color.icc").erase("color.channel");
-      dataset.metadata.erase("photo").erase("slice").erase("imagej.info");
+      dataset.metadata.erase(meta::time_stamps).erase(meta::color_icc).erase(meta::all_channels);
+      dataset.metadata.erase(meta::all_photo).erase(meta::all_slice).erase("imagej.info");
       item["outputs"][port] = to_json(dataset);
     }
   }

@@ -1,7 +1,6 @@
-// What `--report` writes.
+// What `--report` writes of a run.
 #pragma once
 
-#include "batch/ledger.hpp"
 #include "report/preview.hpp"
 
 namespace sigloom::framework {
@@ -10,8 +9,9 @@ namespace sigloom::framework {
 std::string run_page(const Description& pipeline, const Graph& graph, const Report& report,
                      const Previewer& previewer);
 
-/// The ledger must have kept its outcomes.
-std::string batch_page(const Ledger& ledger, const BatchPipeline& pipeline, Registry& registry,
-                       const Previewer& previewer);
+/// Parts of it that a batch's page has too: the outputs beside the first input, and how to run the
+/// pipeline again.
+std::string pictures_of(const Graph& graph, const Previewer& previewer);
+std::string repeating(const Description& pipeline);
 
 }  // namespace sigloom::framework

@@ -7,10 +7,10 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "pipeline/encoding.hpp"
+#include "base/encoding.hpp"
 #include "plugins/format_choice.hpp"
 #include "report/text.hpp"
-#include "run/convert.hpp"
+#include "samples/convert.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -27,7 +27,8 @@ std::vector<float> samples_of(const AnyView& view) {
 
 /// 8-bit pixels are shown as they are; all else is stretched, without its rare extremes.
 Levels levels_of(const Plane& plane, const Dataset& dataset, std::vector<float> samples) {
-  const bool is_video = dataset.planes[0].name == "Y" || dataset.metadata.is("color.model", "rgb");
+  const bool is_video = dataset.planes[0].name == "Y" ||
+                        dataset.metadata.is(meta::color_model, meta::ColorModel::rgb);
   if (plane.source_type == Type::uint8 || (is_video && plane.source_type == Type::uint16)) {
     return {0, plane.source_range().second, plane.source_type};
   }
@@ -47,7 +48,8 @@ Levels levels_of(const Plane& plane, const Dataset& dataset, std::vector<float> 
 Words choose_pictures(const Dataset& dataset, Index count, Index side, Words& words) {
   const Box& box = dataset.planes[0].box;
   const std::string axes = inner_axes(box);
-  const bool recolors = dataset.find("Cr") == 2 || dataset.metadata.is("color.model", "cmyk");
+  const bool recolors =
+      dataset.find("Cr") == 2 || dataset.metadata.is(meta::color_model, meta::ColorModel::cmyk);
   if (dataset.planes.size() > 1 && !recolors)
     words.insert(words.end(), {"select", "plane=" + to_yaml(Node::scalar(dataset.planes[0].name))});
   const auto pick = [&words](char axis, const std::string& which) {

@@ -11,22 +11,6 @@
 namespace sigloom::framework {
 namespace {
 
-std::string wrapped(std::string_view text, size_t indent) {
-  constexpr size_t width = 96;
-  std::string result;
-  for (const std::string& paragraph : split(text, '\n')) {
-    std::string line;
-    for (const std::string& word : split(paragraph, ' ')) {
-      if (!line.empty() && indent + line.size() + 1 + word.size() > width) {
-        result += std::string(indent, ' ') + std::exchange(line, {}) + "\n";
-      }
-      line += (line.empty() ? "" : " ") + word;
-    }
-    result += std::string(indent, ' ') + line + "\n";
-  }
-  return result;
-}
-
 std::string describe_parameters(const char* heading, Declarations declarations) {
   std::string text = declarations.empty() ? "" : concat("\n", heading, ":\n");
   for (const sigloom_parameter* parameter : declarations) {
@@ -72,6 +56,22 @@ std::string describe_metadata(const Values& metadata, std::string_view indent) {
 
 }  // namespace
 
+std::string wrapped(std::string_view text, size_t indent) {
+  constexpr size_t width = 96;
+  std::string result;
+  for (const std::string& paragraph : split(text, '\n')) {
+    std::string line;
+    for (const std::string& word : split(paragraph, ' ')) {
+      if (!line.empty() && indent + line.size() + 1 + word.size() > width) {
+        result += std::string(indent, ' ') + std::exchange(line, {}) + "\n";
+      }
+      line += (line.empty() ? "" : " ") + word;
+    }
+    result += std::string(indent, ' ') + line + "\n";
+  }
+  return result;
+}
+
 std::string printable(std::string_view text) {
   std::string result;
   for (const char letter : text) {
@@ -99,6 +99,13 @@ std::string describe_shape(const Dataset& dataset) {
 }
 
 std::string describe_value(const Value& value) {
+  return describe_value(value, [](double number) {
+    const bool whole = number == std::trunc(number) && std::abs(number) < 1e15;
+    return whole ? concat(static_cast<Index>(number)) : concat(number);
+  });
+}
+
+std::string describe_value(const Value& value, const std::function<std::string(double)>& spell) {
   constexpr size_t longest = 16;
   if (value.is_text) {
     const bool binary = value.text.find('\0') != std::string::npos;
@@ -111,8 +118,7 @@ std::string describe_value(const Value& value) {
       items.push_back(concat("... ", value.numbers.size(), " in all"));
       break;
     }
-    const bool whole = number == std::trunc(number) && std::abs(number) < 1e15;
-    items.push_back(whole ? concat(static_cast<Index>(number)) : concat(number));
+    items.push_back(spell(number));
   }
   return items.size() == 1 ? items[0] : concat("[", join(items, ", "), "]");
 }
@@ -122,21 +128,6 @@ std::string describe_seconds(double seconds) {
   const auto whole = static_cast<Index>(std::min(seconds, 1e9));
   if (whole < 3600) return fmt::format("{}:{:02}", whole / 60, whole % 60);
   return fmt::format("{}:{:02}:{:02}", whole / 3600, whole / 60 % 60, whole % 60);
-}
-
-std::string describe_results(const Report& report) {
-  std::string text;
-  for (const StepReport& step : report.steps) {
-    std::vector<std::string> items;
-    for (const auto& [key, value] : step.results.entries()) {
-      if (is_figure(key)) items.push_back(concat(printable(key), "=", describe_value(value)));
-    }
-    if (!items.empty()) text += concat(printable(step.id), ": ", join(items, " "), "\n");
-    if (step.results.is_text(note_key))
-      text +=
-          concat("Step ", printable(step.id), " ", printable(step.results.text(note_key)), ".\n");
-  }
-  return text;
 }
 
 std::vector<std::string> list_warnings(const Report& report) {

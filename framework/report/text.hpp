@@ -1,20 +1,13 @@
 // What the program prints for people.
 #pragma once
 
+#include <functional>
 #include <string>
 #include <vector>
 
 #include "run/job.hpp"
 
 namespace sigloom::framework {
-
-/// Two kinds of result are no figures. `note` is a sentence for the user. `chart.TITLE.NAME` is a
-/// curve for the run's page, and the first of each title is its x axis.
-inline constexpr std::string_view note_key = "note";
-inline constexpr std::string_view chart_prefix = "chart.";
-inline bool is_figure(std::string_view key) {
-  return key != note_key && !key.starts_with(chart_prefix);
-}
 
 /// Users' text with control characters spelt out, so that it cannot steer a terminal.
 std::string printable(std::string_view text);
@@ -23,11 +16,13 @@ std::string printable(std::string_view text);
 std::string describe_shape(const Dataset& dataset);
 /// Long lists and texts are shortened.
 std::string describe_value(const Value& value);
+/// The same, with `spell` for each number.
+std::string describe_value(const Value& value, const std::function<std::string(double)>& spell);
+/// Broken into lines that each start with `indent` spaces.
+std::string wrapped(std::string_view text, size_t indent);
 /// As in "1:05:09" or "3.2 s".
 std::string describe_seconds(double seconds);
 
-/// A line for each step that has results.
-std::string describe_results(const Report& report);
 std::vector<std::string> list_warnings(const Report& report);
 /// Shapes and memory, for `check`.
 std::string describe_outline(const Report& report);

@@ -3,8 +3,7 @@
 
 #include <memory>
 
-#include "plan/memory.hpp"
-#include "plan/planner.hpp"
+#include "run/setup.hpp"
 
 namespace sigloom::framework {
 
@@ -21,7 +20,8 @@ std::unique_ptr<Executor> tiled_executor(const Steps& steps);
 /// scheduling, tiling or border code with the other, which is tested against it.
 std::unique_ptr<Executor> oracle_executor(const Steps& steps);
 
-/// What the tiled executor would need for these steps.
-MemoryPlan estimate_memory(const Steps& steps);
+/// What the tiled executor would do with these steps. Throws a `Failure` if the budget is too
+/// small.
+Schedule schedule_of(const Steps& steps);
 
 }  // namespace sigloom::framework

@@ -9,7 +9,7 @@
 #include <algorithm>
 #include <set>
 
-#include "plan/schedule.hpp"
+#include "plan/ticks.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -33,15 +33,18 @@ using Message = std::shared_ptr<Tick>;
 /// the last tick that holds it lets go.
 class TickMaker {
  public:
-  TickMaker(const Steps& steps, const Stage& stage, const StageData& data)
-      : steps_(steps), stage_(stage), data_(data), schedule_(steps, stage) {
-    for (const Member& member : stage.members) windows_.emplace_back(member.feeders.size());
+  TickMaker(const Steps& steps, const Pass& pass, const PassData& data)
+      : steps_(steps),
+        pass_(pass),
+        data_(data),
+        ticks_(steps.outlines, pass, steps[0].context().pipe_length()) {
+    for (const Member& member : pass.members) windows_.emplace_back(member.feeders.size());
   }
 
   Message next() {
-    const std::vector<Turn> turns = schedule_.next(true);
+    const Turns turns = next_turns();
     if (turns.empty()) return nullptr;
-    auto tick = std::make_shared<Tick>(Tick{count_++, {}, schedule_.fraction()});
+    auto tick = std::make_shared<Tick>(Tick{count_++, {}, ticks_.fraction()});
     tick->shares.resize(turns.size() + 1);
     std::map<Stream, std::shared_ptr<const Piece>> made;
     for (size_t m = 0; m < turns.size(); ++m) {
@@ -49,20 +52,34 @@ class TickMaker {
       share.span = turns[m].span;
       share.ports.resumes = turns[m].resumes;
       share.ports.inputs = inputs_of(m, turns[m], made);
-      if (!share.span.empty()) add_outputs(stage_.members[m], share, made);
+      if (!share.span.empty()) add_outputs(pass_.members[m], share, made);
     }
     return tick;
   }
   size_t count() const { return count_; }
 
  private:
+  /// Reads a pipe as far as the turns need, which may show that they must be shorter.
+  Turns next_turns() {
+    Turns turns = ticks_.peek();
+    for (size_t m = 0; m < turns.size(); ++m) {
+      const Step& step = steps_[pass_.members[m].step];
+      if (!step.outline.reads_pipe()) continue;
+      const bool ended = step.as<Reads>()->input->available(turns[m].span.end) < turns[m].span.end;
+      ticks_.end_pipe(step.context().pipe_length());
+      if (ended) turns = ticks_.peek();
+    }
+    ticks_.take(turns);
+    return turns;
+  }
+
   std::vector<Pieces> inputs_of(size_t m, const Turn& turn,
                                 const std::map<Stream, std::shared_ptr<const Piece>>& made) {
-    const Member& member = stage_.members[m];
+    const Member& member = pass_.members[m];
     const Step& step = steps_[member.step];
     std::vector<Pieces> inputs(member.feeders.size());
     for (size_t port = 0; port < inputs.size(); ++port) {
-      if (step.links[port] == Link::unused) continue;
+      if (step.outline.inputs[port].access == Access::unused) continue;
       const Stream source = step.checked.inputs[port].value();
       if (!member.feeders[port]) {
         inputs[port] = {data_.earlier.at(source)};
@@ -82,14 +99,16 @@ class TickMaker {
 
   void add_outputs(const Member& member, Tick::Share& share,
                    std::map<Stream, std::shared_ptr<const Piece>>& made) const {
-    for (size_t port = 0; port < member.routes.size(); ++port) {
+    for (size_t port = 0; port < member.outputs.size(); ++port) {
       const Stream stream{member.step, port};
+      const Route route = member.outputs[port].route;
       auto& output = share.ports.outputs.emplace_back();
-      if (member.routes[port] == Route::kept) output = data_.kept.at(stream);
-      if (member.routes[port] == Route::slabs) {
-        made[stream] = output = std::make_shared<MemoryPiece>(member.storages[port], share.span);
+      if (route == Route::kept && share.span.end > member.outputs[port].kept.begin)
+        output = data_.kept.at(stream);
+      if (route == Route::slabs) {
+        made[stream] = output = piece_for<SlabPiece>(steps_, member.outputs[port], share.span);
       }
-      if (member.routes[port] == Route::on_demand) {
+      if (route == Route::fused) {
         made[stream] = on_demand(steps_[member.step], share.span, std::move(share.ports.inputs));
         share.span = {};
       }
@@ -97,9 +116,9 @@ class TickMaker {
   }
 
   const Steps& steps_;
-  const Stage& stage_;
-  const StageData& data_;
-  Schedule schedule_;
+  const Pass& pass_;
+  const PassData& data_;
+  Ticks ticks_;
   std::vector<std::vector<Pieces>> windows_;  // for each member and input
   size_t count_ = 0;
 };
@@ -149,13 +168,13 @@ void noting_failure(Context& context, const Body& body) {
 
 }  // namespace
 
-std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const StageData& data) {
+std::vector<Tallies> run_pass(const Steps& steps, const Pass& pass, const PassData& data) {
   Context& context = steps[0].context();
-  const size_t count = stage.members.size();
+  const size_t count = pass.members.size();
   std::vector<Tallies> totals;
   totals.reserve(count);
-  for (const Member& member : stage.members) totals.push_back(empty_tallies(steps[member.step]));
-  TickMaker maker(steps, stage, data);
+  for (const Member& member : pass.members) totals.push_back(empty_tallies(steps[member.step]));
+  TickMaker maker(steps, pass, data);
   size_t returned = 0;
 
   flow::graph graph;
@@ -165,27 +184,27 @@ std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const Sta
     if (!tick) control.stop();
     return tick;
   });
-  flow::limiter_node<Message> limiter(graph, stage.slabs_in_flight);
+  flow::limiter_node<Message> limiter(graph, pass.ticks_at_once);
   flow::make_edge(source, limiter);
 
   Gate last_gate = make_gate(graph, count, count);
   std::deque<StepNodes> nodes;
   for (size_t m = 0; m < count; ++m) {
-    const Member& member = stage.members[m];
+    const Member& member = pass.members[m];
     const Step& step = steps[member.step];
     std::set<size_t> feeders;
     for (const std::optional<size_t>& feeder : member.feeders) {
       if (feeder) feeders.insert(*feeder);
     }
-    // Where not every thread can have a tile, slabs take turns, or they would each bring their own.
-    const bool in_order = step.input || step.output || step.carry != SIGLOOM_CARRY_NOTHING ||
-                          stage.lanes < context.settings().threads;
-    const auto work = [&context, &step, &member, &stage, m](const Message& tick) {
+    // Where not every thread can have a tile, steps take turns, or they would each bring their own.
+    if (pass.tiles_at_once < context.settings().threads && m > 0) feeders.insert(m - 1);
+    const bool in_order = step.as<Computes>() == nullptr || step.outline.carries();
+    const auto work = [&context, &step, &member, &pass, m](const Message& tick) {
       Tick::Share& share = tick->shares[m];
       const Ports ports = std::move(share.ports);
       if (share.span.empty()) return tick;
-      noting_failure(
-          context, [&] { share.tallies = run_slab(step, member, share.span, ports, stage.lanes); });
+      noting_failure(context,
+                     [&] { share.tallies = run_slab(step, member, pass, share.span, ports); });
       return tick;
     };
     StepNodes& added =
@@ -200,9 +219,9 @@ std::vector<Tallies> run_stage(const Steps& steps, const Stage& stage, const Sta
     ++returned;
     noting_failure(context, [&] {
       for (size_t m = 0; m < count; ++m) {
-        merge_tallies(steps[stage.members[m].step], tick->shares[m].tallies, totals[m]);
+        merge_tallies(steps[pass.members[m].step], tick->shares[m].tallies, totals[m]);
       }
-      data.progress(tick->fraction, steps[stage.members.back().step],
+      data.progress(tick->fraction, steps[pass.members.back().step],
                     tick->shares[count - 1].span.end);
     });
     return flow::continue_msg();

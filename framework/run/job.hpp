@@ -6,9 +6,9 @@
 #include <utility>
 #include <vector>
 
-#include "files/stamp.hpp"
-#include "pipeline/check.hpp"
-#include "run/context.hpp"
+#include "base/stamp.hpp"
+#include "check/check.hpp"
+#include "host/call.hpp"
 
 namespace sigloom::framework {
 
@@ -22,6 +22,7 @@ struct StepReport {
   double seconds = 0;
   Index memory = 0;  // as planned: what it reserves, its slabs and kept outputs, and its tiles
   Values results;
+  ResultForms forms;
   std::vector<std::string> warnings;
 };
 

@@ -1,10 +1,9 @@
 #include <cstring>
 #include <map>
 
-#include "plan/needs.hpp"
 #include "run/executor.hpp"
-#include "run/gather.hpp"
 #include "run/work.hpp"
+#include "samples/gather.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -63,21 +62,22 @@ class Oracle final : public Executor {
       ports.inputs.push_back(source ? Pieces{result(*source)} : Pieces{});
     }
     for (const Dataset& output : step.outputs) {
-      const auto storage = std::make_shared<Storage>(output, step.input != nullptr);
+      const auto storage = std::make_shared<Storage>(output, step.outline.reads());
       ports.outputs.push_back(
           std::make_shared<MemoryPiece>(storage, Span{0, output.slice_count()}));
-      ports.outputs.back()->allocate(step.context());
+      step.context().allocate(*ports.outputs.back());
     }
     Tallies tallies = empty_tallies(step);
-    if ((step.input || step.output) && step.slices > 0)
-      run_slab(step, {}, step.everything(), ports, 1);
-    for (size_t task = 0; task < step.tasks().size(); ++task) run_task(step, task, ports, tallies);
+    if (step.as<Computes>() == nullptr && step.outline.slices > 0)
+      run_slab(step, {}, {}, step.everything(), ports);
+    for (size_t task = 0; task < step.outline.tasks().size(); ++task)
+      run_task(step, task, ports, tallies);
     finish_step(step, tallies, ports.outputs);
     return results_[index] = ports.outputs;
   }
 
   static void run_task(const Step& step, size_t index, const Ports& ports, Tallies& tallies) {
-    const DeclaredTask& task = step.tasks()[index];
+    const DeclaredTask& task = step.outline.tasks()[index];
     if (task.domain.count() == 0) return;
     const Call::Busy busy(*step.call, step.everything());
     Workspace workspace(step.context().buffers());
@@ -89,9 +89,9 @@ class Oracle final : public Executor {
     for (size_t i = 0; i < task.inputs.size(); ++i) {
       const sigloom_task_input& input = task.inputs[i];
       const auto type = static_cast<Type>(input.type);
-      const AnyView whole = fresh(input_box(step, input), type);
+      const AnyView whole = fresh(input_box(step.outline, input), type);
       convert(ports.inputs[input.port][0]->get(input.plane, whole.box, workspace), whole);
-      inputs.push_back(fresh(input_region(step, index, i, task.domain), type));
+      inputs.push_back(fresh(input_region(step.outline, index, i, task.domain), type));
       fill_with_borders(whole, inputs.back(), input);
       try {
         const auto border = static_cast<Border>(input.border);

@@ -3,9 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "plan/needs.hpp"
-#include "run/gather.hpp"
-#include "run/threads.hpp"
+#include "base/threads.hpp"
+#include "samples/gather.hpp"
 
 namespace sigloom::framework {
 namespace {
@@ -13,16 +12,17 @@ namespace {
 std::vector<sigloom_view> gather_inputs(const Step& step, size_t task, const Box& box,
                                         const std::vector<Pieces>& pieces, Workspace& workspace,
                                         bool resumes = false) {
-  const std::vector<sigloom_task_input>& inputs = step.tasks()[task].inputs;
+  const std::vector<sigloom_task_input>& inputs = step.outline.tasks()[task].inputs;
   std::vector<sigloom_view> views;
   views.reserve(inputs.size());
+  const Position position = step.position(resumes);
   try {
     for (size_t i = 0; i < inputs.size(); ++i) {
       const sigloom_task_input& input = inputs[i];
       const Type stored = step.inputs[input.port]->planes[input.plane].type;
       const Request request{.plane = input.plane,
-                            .whole = input_box(step, input),
-                            .region = input_region(step, task, i, box, resumes),
+                            .whole = input_box(step.outline, input, position),
+                            .region = input_region(step.outline, task, i, box, position),
                             .type = static_cast<Type>(input.type),
                             .border = static_cast<Border>(input.border),
                             .fill = input.fill,
@@ -45,12 +45,12 @@ AnyView fresh_view(const Box& region, Type type, Workspace& workspace) {
 
 void run_tile(const Step& step, size_t task, const Box& box, const Ports& ports,
               Workspace& workspace, double* tallies) {
-  const std::vector<sigloom_plane_index>& targets = step.tasks()[task].outputs;
+  const std::vector<sigloom_plane_index>& targets = step.outline.tasks()[task].outputs;
   std::vector<sigloom_view> outputs;
   std::vector<size_t> to_put;
   for (size_t i = 0; i < targets.size(); ++i) {
     const auto [port, plane] = targets[i];
-    const Box region = output_region(step, task, i, box);
+    const Box region = output_region(step.outline, task, i, box);
     const Type type = step.outputs[port].planes[plane].type;
     WritablePiece* const piece = ports.outputs[port].get();
     const std::optional<AnyView> place =
@@ -67,61 +67,85 @@ void run_tile(const Step& step, size_t task, const Box& box, const Ports& ports,
   }
 }
 
-Tallies compute_slab(const Step& step, const Member& member, Span span, const Ports& ports,
-                     Index lanes) {
+/// One step's work on one slab.
+struct SlabWork {
+  const Step& step;
+  const Member& member;
+  const Pass& pass;
+  Span span;
+  const Ports& ports;
+
+  Tallies operator()(const Computes& computes) const;
+  Tallies operator()(const Reads& reads) const;
+  Tallies operator()(const Writes& writes) const;
+};
+
+Tallies SlabWork::operator()(const Computes& /*computes*/) const {
   std::vector<Box> slabs;
   std::vector<Index> ends;  // of each task's tiles, numbered through
-  for (size_t task = 0; task < step.tasks().size(); ++task) {
-    slabs.push_back(task_slab(step, task, span));
+  for (size_t task = 0; task < step.outline.tasks().size(); ++task) {
+    slabs.push_back(task_slab(step.outline, task, span));
     ends.push_back((ends.empty() ? 0 : ends.back()) + member.tilings[task].count(slabs.back()));
   }
   const Index count = ends.empty() ? 0 : ends.back();
   Tallies total = empty_tallies(step);
-  std::vector<Tallies> parts(total.empty() ? 0 : count, total);
+  std::vector<Tallies> of_tiles(total.empty() ? 0 : count, total);
   std::atomic<Index> next = 0;
-  parallel_for(std::min(lanes, count), [&](Index) {
+  parallel_for(std::min(pass.tiles_at_once, count), [&](Index) {
     Workspace workspace(step.context().buffers());
     try {
       for (Index index = next++; index < count; index = next++) {
         step.context().poll();
         const size_t task = std::ranges::upper_bound(ends, index) - ends.begin();
-        const Box box =
-            member.tilings[task].tile(slabs[task], index - (task > 0 ? ends[task - 1] : 0));
-        workspace.reset();
-        run_tile(step, task, box, ports, workspace, parts.empty() ? nullptr : parts[index].data());
+        const Tiling& tiling = member.tilings[task];
+        const Box tile = tiling.tile(slabs[task], index - (task > 0 ? ends[task - 1] : 0));
+        for (const Box& part : parts_of(step.outline, task, tiling, tile, step.position())) {
+          Tallies tallies = empty_tallies(step);
+          workspace.reset();
+          run_tile(step, task, part, ports, workspace, tallies.data());
+          if (!tallies.empty()) merge_tallies(step, tallies, of_tiles[index]);
+        }
       }
     } catch (...) {
       next = count;
       throw;
     }
   });
-  for (const Tallies& part : parts) merge_tallies(step, part, total);
+  for (const Tallies& part : of_tiles) merge_tallies(step, part, total);
   return total;
 }
 
-void read_slab(const Step& step, const Member& member, Span span, WritablePiece& target) {
-  if (auto* const memory = dynamic_cast<MemoryPiece*>(&target))
-    return step.input->read(span, *memory);
-  MemoryPiece slab(member.storages[0], span);
-  slab.allocate(step.context());
-  step.input->read(span, slab);
-  Workspace workspace(step.context().buffers());
-  for (size_t plane = 0; plane < slab.planes().size(); ++plane) {
-    target.put(plane, slab.planes()[plane], workspace);
+Tallies SlabWork::operator()(const Reads& reads) const {
+  WritablePiece* const target = ports.outputs[0].get();
+  if (MemoryPiece* const memory = target != nullptr ? target->in_memory() : nullptr) {
+    reads.input->read(span, *memory);
+    return {};
   }
+  for (Index first = span.begin; first < span.end; first += pass.thickness) {
+    const Span part = span.overlap({first, first + pass.thickness});
+    MemoryPiece slab(member.outputs[0].storage, part);
+    step.context().allocate(slab);
+    reads.input->read(part, slab);
+    Workspace workspace(step.context().buffers());
+    for (size_t plane = 0; plane < slab.planes().size() && target != nullptr; ++plane) {
+      target->put(plane, slab.planes()[plane], workspace);
+    }
+  }
+  return {};
 }
 
-void write_slab(const Step& step, Span span, const Pieces& pieces) {
-  Output& output = *step.output;
-  const Storage given(*step.inputs[0], true);
+Tallies SlabWork::operator()(const Writes& writes) const {
+  Output& output = *writes.output;
+  const Storage& given = step.outline.inputs[0].storage;
+  const Pieces& pieces = ports.inputs[0];
   Workspace workspace(step.context().buffers());
   std::vector<void*> data;
   for (size_t plane = 0; plane < given.boxes.size(); ++plane) {
     const Request request{.plane = plane,
-                          .whole = step.context().actual(given.boxes[plane]),
+                          .whole = actual(given.boxes[plane], step.context().pipe_length()),
                           .region = given.box(plane, span),
                           .type = output.dataset.planes[plane].type,
-                          .limits = output.limits[plane]};
+                          .limits = output.rounding.limits[plane]};
     const auto fresh = [&] {
       char* const memory = workspace.take(request.region.count() * size_of(request.type));
       return dense_view(memory, request.region, request.type);
@@ -132,15 +156,16 @@ void write_slab(const Step& step, Span span, const Pieces& pieces) {
       const bool unrounded = request.limits && !is_integer(request.type);
       if (view.sample_type() != request.type || !is_dense(view) || unrounded) {
         const AnyView kept = std::exchange(view, fresh());
-        output.clipped += convert_in_parallel(kept, view, request.limits);
+        output.rounding.clipped += convert_in_parallel(kept, view, request.limits);
       }
     } else {
       view = fresh();
-      output.clipped += gather_into(pieces, request, view, workspace);
+      output.rounding.clipped += gather_into(pieces, request, view, workspace);
     }
     data.push_back(view.data);
   }
   output.write(span, data);
+  return {};
 }
 
 class OnDemandPiece final : public Piece {
@@ -149,7 +174,7 @@ class OnDemandPiece final : public Piece {
       : Piece(span), step_(step), inputs_(std::move(inputs)) {}
 
   AnyView get(size_t plane, const Box& region, Workspace& workspace) const override {
-    const auto& tasks = step_.tasks();
+    const auto& tasks = step_.outline.tasks();
     const size_t task =
         std::ranges::find(tasks, plane,
                           [](const DeclaredTask& declared) { return declared.outputs[0].plane; }) -
@@ -200,52 +225,46 @@ void call_kernel(const Step& step, size_t task, const Box& box,
       sizeof(sigloom_tile), step.call.get(), &workspace,     task,           box,
       inputs.data(),        inputs.size(),   outputs.data(), outputs.size(), tallies,
       resumes ? 1 : 0};
-  step.call->require(step.checked.op->process(step.state, &host_table(), &tile));
+  step.call->require(
+      step.checked.op->process(step.as<Computes>()->state.get(), &host_table(), &tile));
 }
 
-Tallies run_slab(const Step& step, const Member& member, Span span, const Ports& ports,
-                 Index lanes) {
+Tallies run_slab(const Step& step, const Member& member, const Pass& pass, Span span,
+                 const Ports& ports) {
   const Call::Busy busy(*step.call, span);
-  for (const auto& output : ports.outputs) {
-    if (output) output->allocate(step.context());
+  for (size_t port = 0; port < ports.outputs.size(); ++port) {
+    if (!ports.outputs[port]) continue;
+    step.context().allocate(*ports.outputs[port]);
+    if (ports.outputs[port]->in_memory() == nullptr && !member.outputs[port].on_disk)
+      step.call->warn("some slabs took more memory than was planned, and went to scratch space");
   }
-  if (step.output) {
-    write_slab(step, span, ports.inputs[0]);
-  } else if (!step.input) {
-    return compute_slab(step, member, span, ports, lanes);
-  } else if (ports.outputs[0]) {
-    read_slab(step, member, span, *ports.outputs[0]);
-  } else {
-    MemoryPiece unread(member.storages[0], span);
-    unread.allocate(step.context());
-    step.input->read(span, unread);
-  }
-  return {};
+  return std::visit(SlabWork{step, member, pass, span, ports}, step.body);
 }
 
 void finish_step(const Step& step, Tallies tallies,
                  const std::vector<std::shared_ptr<WritablePiece>>& outputs) {
   step.context().poll();
   const Call::Busy busy(*step.call, {});
-  if (step.output) return step.output->close();
-  if (step.input) return;
+  if (const auto* writes = step.as<Writes>()) return writes->output->close();
+  if (step.outline.reads()) return;
   if (step.checked.op->finish == nullptr) {
-    if (step.summary.empty()) return;
+    if (step.outline.summary.empty()) return;
     throw step.call->failure("the op describes an output plane that it never writes");
   }
   Workspace workspace(step.context().buffers());
   std::vector<sigloom_view> views;
-  views.reserve(step.summary.size());
-  for (const auto [port, index] : step.summary) {
+  views.reserve(step.outline.summary.size());
+  for (const auto [port, index] : step.outline.summary) {
     const Plane& plane = step.outputs[port].planes[index];
     views.push_back(fresh_view(plane.box, plane.type, workspace));
   }
   const sigloom_tile tile{
       sizeof(sigloom_tile), step.call.get(), &workspace,     0, Box(), nullptr, 0,
       views.data(),         views.size(),    tallies.data(), 0};
-  step.call->require(step.checked.op->finish(step.state, &host_table(), &tile));
+  step.call->require(
+      step.checked.op->finish(step.as<Computes>()->state.get(), &host_table(), &tile));
   for (size_t i = 0; i < views.size(); ++i) {
-    const auto [port, plane] = step.summary[i];
+    const auto [port, plane] = step.outline.summary[i];
     if (outputs[port]) outputs[port]->put(plane, views[i], workspace);
   }
 }

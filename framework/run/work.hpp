@@ -1,8 +1,8 @@
 // The work of one step on one slab.
 #pragma once
 
-#include "plan/stages.hpp"
-#include "run/pieces.hpp"
+#include "plan/passes.hpp"
+#include "run/step.hpp"
 
 namespace sigloom::framework {
 
@@ -18,9 +18,9 @@ using Tallies = std::vector<double>;
 Tallies empty_tallies(const Step& step);
 void merge_tallies(const Step& step, const Tallies& part, Tallies& total);
 
-/// Reads, writes or computes the slices `span`, with up to `lanes` tiles at once.
-Tallies run_slab(const Step& step, const Member& member, Span span, const Ports& ports,
-                 Index lanes);
+/// Reads, writes or computes the slices `span`.
+Tallies run_slab(const Step& step, const Member& member, const Pass& pass, Span span,
+                 const Ports& ports);
 
 /// After the last slab: lets an op report and write its summary planes, or closes a file.
 void finish_step(const Step& step, Tallies tallies,

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from ._errors import warn
+
 Metadata = dict[str, Any]
 
 _NAMES = "uint8 int8 uint16 int16 uint32 int32 uint64 int64 float32 float64 complex64 complex128"
@@ -103,6 +105,10 @@ def _packed_metadata(metadata: Metadata) -> dict[str, Any]:
     }
 
 
+def _looks_like_colour(shape: tuple[int, ...]) -> bool:
+    return len(shape) in (3, 4) and shape[-1] in (3, 4) and min(shape[-3:-1]) > 4
+
+
 def _packed_plane(name: str, plane: Plane, kind: str) -> tuple[Any, ...]:
     array = _as_array(plane.array)
     axes = "tzyx"[max(0, 4 - array.ndim) :] if plane.axes is None else plane.axes
@@ -110,6 +116,12 @@ def _packed_plane(name: str, plane: Plane, kind: str) -> tuple[Any, ...]:
         raise ValueError(
             f"an array of shape {array.shape} needs {array.ndim} small letters for its axes, "
             f"not {axes!r}; pass sigloom.Dataset(array, axes=...)"
+        )
+    if plane.axes is None and _looks_like_colour(array.shape):
+        named = "tyxc"[4 - array.ndim :]
+        warn(
+            f"an array of shape {array.shape} is taken as {axes}, a volume; if its last axis is "
+            f'colour, pass sigloom.Dataset(array, axes="{named}"), and otherwise axes="{axes}"'
         )
     if kind == "array" and (array.size == 0 or array.ndim == 0):
         raise ValueError(f"an array of shape {array.shape} has no axes or no samples")

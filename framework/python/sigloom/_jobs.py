@@ -3,7 +3,6 @@
 import functools
 import json
 import os
-import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +13,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _core
 from ._data import Dataset, pack, unpack
-from ._errors import SigloomWarning
+from ._errors import warn
 
 ROOT = Path(__file__).parent
 PathLike = str | os.PathLike[str]
@@ -121,7 +120,7 @@ def _execute(pipeline: _core.Pipeline, arrays: dict[str, Any], settings: Setting
     limits = given.threads or 0, memory, os.fspath(given.scratch or "")
     seconds, steps, returned = engine().run(pipeline, arrays, limits)
     for text in [*engine().take_warnings(), *(text for step in steps for text in step[4])]:
-        warnings.warn(text, SigloomWarning, stacklevel=3)
+        warn(text)
     datasets = {name: unpack(packed) for name, packed in returned.items()}
     return Result(seconds, {step[0]: Step(*step[:4]) for step in steps}, datasets)
 
