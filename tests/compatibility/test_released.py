@@ -103,6 +103,21 @@ def test_a_version_1_batch_record_still_tells_what_is_up_to_date():
     assert (job["status"], job["results"]["stats.mean"]) == ("current", 4)
 
 
+def test_a_version_1_journal_still_finishes_its_commit():
+    """The killed run had moved a.csv, and b.csv is to replace a file of 2 bytes."""
+    staging = Path(".sigloom-0123456789abcdef.tmp")
+    for folder in (staging, Path(".sigloom-commit")):
+        folder.mkdir()
+    Path(".sigloom-commit", staging).touch()
+    shutil.copy(SAMPLES / "journal", staging / f"{staging}.commit")
+    for path, text in (("a.csv", "2\n"), ("b.csv", "1\n"), (staging / "b.csv", "2\n")):
+        Path(path).write_text(text)
+    os.utime("b.csv", ns=(10**18, 10**18))
+    sigloom("apply", "b.csv", "b.npy")
+    assert np.load("b.npy").ravel().tolist() == [2]
+    assert sorted(os.listdir()) == ["a.csv", "b.csv", "b.npy"]
+
+
 def test_a_version_1_noise_profile_still_sets_the_thresholds():
     """Above its last level the sample has sigma 4.5 and twice the variance."""
     image = np.random.default_rng(0).integers(225, 245, (40, 40), np.uint8)
@@ -110,3 +125,8 @@ def test_a_version_1_noise_profile_still_sets_the_thresholds():
     given = apply(image, "sliding.denoise", sigma=4.5 * np.sqrt(2))
     np.testing.assert_allclose(saved, given, atol=1)
     assert saved.std() < 0.5 * image.std()
+
+
+@pytest.mark.parametrize("axes", ["''", "xx"])
+def test_resizing_still_takes_axes_that_are_empty_or_repeated(axes):
+    assert apply(np.ones((4, 5)), f"spline.resize scale=2 axes={axes}").shape == (4, 10)

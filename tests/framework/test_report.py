@@ -79,7 +79,7 @@ def test_names_and_descriptions_stay_text_and_the_pipeline_repeats_the_run():
     (title, pipeline, nodes, edges, cells), _ = in_browser("run.html", script)
     assert title == [f"</title></script>{NASTY}"]
     assert (nodes[1], len(nodes), len(edges)) == (f"{NASTY} (sliding.denoise)", 4, 4)
-    assert float(cells[cells.index("psnr") + 1]) == pytest.approx(results["psnr"], rel=1e-5)
+    assert cells[cells.index("psnr") + 1] == f"{results['psnr']:.3g} dB"
     first = Path("clean.png").rename("first.png")
     np.testing.assert_array_equal(
         Image.open(io.BytesIO(embedded("run.html", "after")[0])), Image.open(first)

@@ -1,5 +1,5 @@
 #include "fuzz.hpp"
-#include "haar/documents.hpp"
+#include "haar/documents/documents.hpp"
 
 void sigloom::fuzz(std::string_view bytes) {
   using namespace haar;

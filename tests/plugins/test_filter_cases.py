@@ -174,3 +174,21 @@ def test_restoring_a_table_leaves_its_times_alone(step, tmp_path):
     table = apply(source, f"{step} sigma=5", suffix=".npz")
     np.testing.assert_array_equal(table["time"], times)
     assert np.std(table["a"]) < 4
+
+
+@pytest.mark.parametrize("op", ["sliding.denoise", "wavelet.denoise", "lpa.denoise"])
+def test_times_and_positions_are_spared_in_any_column(op, tmp_path):
+    random = np.random.default_rng(0)
+    rows = np.arange(200.0)
+    columns = {
+        "level": random.normal(0, 3, 200),
+        "Time (s)": np.cumsum(random.uniform(0.1, 3, 200)),
+        "ramp": 100 * rows + random.normal(0, 3, 200),
+        "depth": 0.25 * rows,
+    }
+    table = np.column_stack(list(columns.values()))
+    np.savetxt(tmp_path / "a.csv", table, delimiter=",", header=",".join(columns), comments="")
+    outcome = sigloom("apply", tmp_path / "a.csv", tmp_path / "b.csv", op, "sigma=3", "--json")
+    assert outcome.results(op)["unfiltered"] == "Time (s),depth"
+    result = np.loadtxt(tmp_path / "b.csv", delimiter=",", skiprows=1)
+    assert (result == table).all(axis=0)[[0, 1, 3]].tolist() == [False, True, True]

@@ -1,4 +1,6 @@
+import ctypes
 import inspect
+import itertools
 import os
 import pickle
 import re
@@ -182,3 +184,39 @@ def test_the_code_of_the_manual_runs():
     names = {}
     exec("".join(blocks), names)
     assert names["clean"].std() < names["noisy"].std()
+
+
+def test_a_bare_array_that_looks_like_a_colour_picture_is_announced(recwarn):
+    picture = np.zeros((8, 9, 3), np.float32)
+    with pytest.warns(sigloom.SigloomWarning, match='axes="yxc"') as caught:
+        sigloom.ops.sliding.denoise(picture, sigma=1)
+    assert [item.filename for item in caught] == [__file__]
+    for data in (sigloom.Dataset(picture, "yxc"), sigloom.Dataset(picture, "zyx"), picture.T):
+        sigloom.ops.add(data, by=1)
+    assert not recwarn.list
+
+
+def test_other_users_of_fftw_in_the_process_do_not_disturb_it():
+    theirs = ctypes.CDLL("libfftw3.so.3", ctypes.RTLD_GLOBAL)
+    theirs.fftw_plan_dft_1d.restype = ctypes.c_void_p
+    room = (ctypes.c_double * 4096)()
+    done = threading.Event()
+
+    def plan_and_clean_up():
+        for length in itertools.cycle(range(2, 2000)):
+            plan = theirs.fftw_plan_dft_1d(length, room, room, -1, 64)
+            theirs.fftw_destroy_plan(ctypes.c_void_p(plan))
+            theirs.fftw_cleanup()
+            if done.is_set():
+                return
+
+    other = threading.Thread(target=plan_and_clean_up)
+    other.start()
+    try:
+        for length in [*range(100, 300), *range(100, 300)]:
+            wave = np.cos(np.arange(length) ** 2.0)
+            ours = sigloom.ops.fourier.dft(wave, norm="backward")
+            np.testing.assert_allclose(ours, np.fft.fft(wave), atol=1e-9)
+    finally:
+        done.set()
+        other.join()

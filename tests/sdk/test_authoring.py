@@ -7,9 +7,10 @@ from pathlib import Path
 import numpy as np
 import pytest
 from PIL import Image
-from scipy.ndimage import uniform_filter
+from scipy.ndimage import map_coordinates, uniform_filter
+from scipy.signal import wiener
 
-from harness import ROOT, apply, shell, sigloom
+from harness import ROOT, apply, apply_reporting, shell, sigloom
 
 WARNINGS = [f"-DCMAKE_{language}_FLAGS=-Wall -Wextra -Werror" for language in ("C", "CXX")]
 VOLUME = np.random.default_rng(0).integers(0, 256, (9, 20, 31)).astype(np.uint8)
@@ -66,6 +67,15 @@ def test_the_examples_build_conform_and_compute_what_they_say(installed, compile
         np.testing.assert_allclose(result, faded[kept], atol=1e-3)
     low = np.fft.irfft(np.fft.rfft(real) * (np.fft.rfftfreq(31) <= 0.2), 31)
     np.testing.assert_allclose(ours(real, "lowpass.rows cutoff=0.2"), low, atol=1e-9)
+    offsets = np.mgrid[:20, :31] - np.array([9.5, 15])[:, None, None]
+    scale = 1 + 0.2 * (offsets**2).sum(0) / ((20**2 + 31**2) / 4)
+    bent = map_coordinates(real[0], np.mgrid[:20, :31] + (scale - 1) * offsets, mode="mirror")
+    np.testing.assert_allclose(ours(real[0], "lens.straighten bend=0.2"), bent, atol=1e-6)
+    noisy = np.random.default_rng(1).normal(0, 7, (128, 128)) + np.arange(128)
+    clean, outcome = apply_reporting(noisy, "--plugin-path built wiener.local")
+    sigma = outcome.results("wiener.local")["sigma"]
+    assert sigma == pytest.approx(7, rel=0.05)
+    np.testing.assert_allclose(clean[2:-2, 2:-2], wiener(noisy, 5, sigma**2)[2:-2, 2:-2], atol=1e-6)
     Image.fromarray(VOLUME[0]).save("theirs.pgm")
     sigloom("apply", "theirs.pgm", "ours.pgm", "invert.levels", "--plugin-path", "built")
     np.testing.assert_array_equal(Image.open("ours.pgm"), 255 - VOLUME[0])

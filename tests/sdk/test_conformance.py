@@ -18,7 +18,7 @@ def test_each_deliberate_fault_is_caught_and_named():
         "plugin", "test", BUILD / "tests/wrong/wrong.so", "--timeout", 8, "--json", status=1
     )
     faults = {verdict["subject"]: verdict["fault"] for verdict in outcome.json["verdicts"]}
-    assert faults.pop("wrong.nothing") == ""
+    assert faults.pop("wrong.nothing") == faults.pop("wrong.declared") == ""
     expected = {
         "past_halo": "reads past its declared halo",
         "past_row": "reads past its declared halo",
@@ -32,6 +32,10 @@ def test_each_deliberate_fault_is_caught_and_named():
         "unwritten": "unwritten",
         "tiny": "crashed",
         "no_help": "no help",
+        "heap": "working memory is not declared",
+        "arena": "working memory is not declared",
+        "name": "'invrese' that it does not declare",
+        "choice": "'fsat', which is none of its choices",
     }
     assert len(faults) == len(expected)
     for name, cause in expected.items():

@@ -56,13 +56,40 @@ void plan_unwritten(Plan& plan) {
   });
 }
 
+/// Takes `copies` of its picture from the heap or the arena, and declares `declared` of them.
+template <Index copies, int declared, bool arena>
+void plan_hungry(Plan& plan) {
+  plan.each_plane([](Task& task, size_t) {
+    task.working_memory(declared).input().whole("yx");
+    task.run([](const Tile& tile) {
+      const Index count = copies * tile.box().count();
+      const Array<float> heap(arena ? 0 : count);
+      volatile float* const room = arena ? tile.scratch<float>(count) : heap.data;
+      for (Index i = 0; i < count; ++i) room[i] = 1;
+      copy(tile.input<float>(), tile.output<float>());
+    });
+  });
+}
+
+void plan_misspelt_name(Plan& plan) {
+  plan.flag("invrese") ? plan_unwritten(plan) : plan_with<harmless>(plan);
+}
+
+void plan_misspelt_choice(Plan& plan) {
+  plan.is("speed", "fsat") ? plan_unwritten(plan) : plan_with<harmless>(plan);
+}
+
 void plan_tiny(Plan& plan) {
   if (plan.input().planes[0].box.size('y') == 1) std::raise(SIGABRT);
   plan_with<harmless>(plan);
 }
 
 Op op(const char* example, void (*plan)(Plan&), const char* help = "Wrong") {
-  return {.name = example + sizeof "generate", .help = help, .example = example, .plan = plan};
+  return {.name = example + sizeof "generate",
+          .help = help,
+          .example = example,
+          .parameters = {flag("inverse", "Unused"), choice("speed", "fast slow", "Unused")},
+          .plan = plan};
 }
 
 }  // namespace
@@ -80,4 +107,9 @@ SIGLOOM_PLUGIN("wrong", "1.0",
                 op("generate wrong.hangs", plan_with<hangs>),
                 op("generate wrong.unwritten", plan_unwritten),
                 op("generate wrong.tiny", plan_tiny),
+                op("generate wrong.declared", plan_hungry<6, 6, false>),
+                op("generate wrong.heap", plan_hungry<6, 2, false>),
+                op("generate wrong.arena", plan_hungry<3, 0, true>),
+                op("generate wrong.name", plan_misspelt_name),
+                op("generate wrong.choice", plan_misspelt_choice),
                 op("generate wrong.no_help", plan_with<harmless>, "")})

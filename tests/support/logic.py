@@ -57,9 +57,10 @@ def integers(source, steps):
 
 def abc_proves_equal(first, second):
     """Signals are matched by their order."""
-    if not shutil.which("berkeley-abc"):
-        pytest.skip("needs berkeley-abc")
-    command = ["berkeley-abc", "-c", f"cec -n {first} {second}"]
+    program = shutil.which("berkeley-abc") or shutil.which("yosys-abc")
+    if not program:
+        pytest.skip("needs berkeley-abc or yosys-abc")
+    command = [program, "-c", f"cec -n {first} {second}"]
     said = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "Networks are" in said, said
     return "Networks are equivalent" in said

@@ -5,7 +5,7 @@
 
 #include <sigloom/host.hpp>
 
-#include "run/standalone_host.hpp"
+#include "host/standalone_host.hpp"
 
 namespace sigloom::testing {
 

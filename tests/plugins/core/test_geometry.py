@@ -96,8 +96,8 @@ def test_chroma_is_cropped_with_its_luma():
         ("pad size=[3,3]", "use 'crop'"),
         ("select index=11", "outside the 11 samples"),
         ("select plane=Y", "the data has data"),
-        ("transpose axes=xx", "new order"),
-        ("reduce axis=t", "one of the data's axes"),
+        ("transpose axes=xx", "names x twice"),
+        ("reduce axis=t", "choose from are zyx"),
     ],
 )
 def test_impossible_geometry_is_refused(steps, cause):

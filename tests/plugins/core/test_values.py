@@ -191,3 +191,14 @@ def test_changing_the_levels_of_chroma_planes_is_announced(step):
     clip = ["apply", "none", "none", "generate", "pattern=clip", "size=[2,16,16]", "color=ycbcr"]
     assert sigloom(*clip, *step.split()).stderr.count("shifts the colours") == 1
     assert "shifts" not in sigloom(*clip, "color", "to=rgb", *step.split()).stderr
+
+
+@pytest.mark.parametrize("kind", [np.complex64, np.complex128])
+def test_complex_division_holds_over_the_whole_range(kind):
+    limits = np.finfo(kind)
+    sizes = np.array([limits.max / 5, limits.max**0.6, 1, limits.tiny**0.6, limits.tiny])
+    divisor = (sizes * (4 + 3j))[None].astype(kind)
+    np.testing.assert_allclose(apply(divisor, "divide", operand=divisor), 1, rtol=4 * limits.eps)
+    left = (sizes * 5j)[None].astype(kind)
+    quotient = apply(left, "divide", operand=divisor)
+    np.testing.assert_allclose(quotient, 0.6 + 0.8j, rtol=4 * limits.eps)

@@ -125,3 +125,25 @@ def test_text_stays_text_in_a_spreadsheet_and_comes_back():
     with Path("b.csv").open(newline="") as file:
         assert [row[0] for row in csv.reader(file)][1:] == ["'=1+1", *texts[1:]]
     assert list(Loaded("b.csv").planes["name"]) == [*texts[:-1], "@x"]
+
+
+@pytest.mark.parametrize("header", ["auto", "true"])
+@pytest.mark.parametrize("units", ["-,s", ",ms", "mV,s", "[a.u.],[s]", "(m/s^2),(s)", "°C,min"])
+def test_a_row_of_units_is_neither_header_nor_data(units, header):
+    rows = "".join(f"{i * 7 % 11},{i}\n" for i in range(12))
+    with open("a.csv", "w", encoding="utf-8") as file:
+        file.write(f"level,time\n{units}\n{rows}")
+    outcome = sigloom("info", "a.csv", f"header={header}", "--json")
+    level, time = outcome.json["planes"]
+    assert (level["name"], time["name"], time["shape"]) == ("level", "time", [12])
+    assert time["metadata"]["range.unit"] == units.split(",")[1].strip("[]()")
+    assert "line 2 was taken for units" in outcome.stderr
+
+
+@pytest.mark.parametrize("top", ["Device,ABC\nlevel,time", "level,time\n-,", "level,time\nNA,NA"])
+def test_a_title_or_a_row_without_values_is_not_taken_for_units(top):
+    with open("a.csv", "w") as file:
+        file.write(f"{top}\n1,2\n3,4\n")
+    outcome = sigloom("info", "a.csv", "--json")
+    assert [plane["name"] for plane in outcome.json["planes"]] == ["level", "time"]
+    assert "units" not in outcome.stderr

@@ -1,5 +1,4 @@
 // The chirp transforms that several families share, against their defining sums.
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "common/chirp/lines.hpp"
@@ -7,6 +6,7 @@
 #include "common/chirp/rotated_dft.hpp"
 #include "common/chirp/scaled_dft.hpp"
 #include "common/chirp/view_fft.hpp"
+#include "support/catch.hpp"
 #include "support/testing.hpp"
 
 namespace sigloom::chirp {

@@ -189,7 +189,7 @@ def test_check_refuses_an_inverse_that_does_not_exist(tmp_path, step):
 @pytest.mark.parametrize(
     "step, message",
     [
-        ("dft axes=t", "among yx"),
+        ("dft axes=t", "choose from are yx"),
         ("dft axes=xx", "twice"),
         ("rotated axes=x", "two axes"),
         ("scaled scale=[1,2,3]", "one for each"),

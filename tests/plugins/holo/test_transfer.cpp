@@ -1,7 +1,7 @@
-#include <catch2/catch.hpp>
 #include <numbers>
 
-#include "holo/transfer.hpp"
+#include "holo/waves/transfer.hpp"
+#include "support/catch.hpp"
 #include "support/testing.hpp"
 
 namespace sigloom::holo {

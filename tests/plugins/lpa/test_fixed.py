@@ -133,7 +133,7 @@ def test_uneven_positions_reproduce_a_parabola_and_its_slope(tmp_path):
         ("lpa.smooth scale=[2,2,2]", "has 3 values"),
         ("lpa.smooth scale=[16,1024] angle=45", "too long to be turned"),
         ("lpa.derivative sigma=3", "'scales', which are not given"),
-        ("lpa.smooth axes=z", "must be some of yx"),
+        ("lpa.smooth axes=z", "choose from are yx"),
         ("lpa.smooth positions=time", "must be a table"),
     ],
 )

@@ -1,7 +1,7 @@
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "lpa/adaptive.hpp"
+#include "support/catch.hpp"
 #include "support/testing.hpp"
 
 using namespace sigloom;

@@ -1,4 +1,3 @@
-#include <catch2/catch.hpp>
 #include <cmath>
 #include <sigloom/array.hpp>
 #include <vector>
@@ -6,6 +5,7 @@
 #include "radon/scan/logarithm.hpp"
 #include "radon/scan/smear.hpp"
 #include "radon/scan/spread.hpp"
+#include "support/catch.hpp"
 #include "support/testing.hpp"
 
 namespace sigloom::radon {

@@ -1,14 +1,14 @@
-#include <catch2/catch.hpp>
 #include <random>
 #include <sigloom/array.hpp>
 
-#include "run/call.hpp"
-#include "sliding/central.hpp"
+#include "host/call.hpp"
 #include "sliding/clip/match_kernels.hpp"
 #include "sliding/clip/trajectory_kernels.hpp"
-#include "sliding/grouping.hpp"
-#include "sliding/grouping_kernels.hpp"
-#include "sliding/overlap_add.hpp"
+#include "sliding/window/central.hpp"
+#include "sliding/window/grouping.hpp"
+#include "sliding/window/grouping_kernels.hpp"
+#include "sliding/window/overlap_add.hpp"
+#include "support/catch.hpp"
 #include "support/testing.hpp"
 
 using namespace sigloom;

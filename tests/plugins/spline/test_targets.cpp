@@ -1,11 +1,11 @@
 // The vector kernels, on every instruction set, against plain sums.
-#include <catch2/catch.hpp>
 #include <random>
 #include <set>
 
 #include "spline/basis.hpp"
 #include "spline/shear.hpp"
 #include "spline/stages.hpp"
+#include "support/catch.hpp"
 #include "support/testing.hpp"
 
 using namespace sigloom;

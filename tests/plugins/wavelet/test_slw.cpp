@@ -1,9 +1,9 @@
 #include <hwy/targets.h>
 
-#include <catch2/catch.hpp>
 #include <random>
 
 #include "slw_bytes.hpp"
+#include "support/catch.hpp"
 
 using namespace sigloom;
 using namespace sigloom::wavelet;
