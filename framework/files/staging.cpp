@@ -173,11 +173,14 @@ void clear_staging(const std::string& output) {
 }
 
 std::vector<std::string> finish_commits_near(const std::string& path) {
-  const fs::path place = resolved(path);
+  // Resolving every path would show in a batch of small files.
+  std::error_code ignored;
+  const fs::path place = fs::is_symlink(path, ignored) ? resolved(path) : fs::path(path);
+  const fs::path named = place.has_filename() ? place : place.parent_path();
   std::vector<std::string> warnings;
-  for (const fs::path& parent : {place.parent_path(), place}) {
+  for (const fs::path& parent : {named.parent_path(), named}) {
     for (const fs::path& folder : signposted_in(parent))
-      warnings.push_back(finish_signposted(folder));
+      warnings.push_back(finish_signposted(resolved(folder)));
   }
   std::erase(warnings, std::string());
   return warnings;
