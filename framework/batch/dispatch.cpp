@@ -11,6 +11,8 @@ namespace sigloom::framework {
 namespace {
 
 constexpr Index least_share = Index{32} << 20;
+/// They go on while others wait for the disk, which then takes their files together.
+constexpr Index spare_workers = 8;
 
 class Dispatcher {
  public:
@@ -18,8 +20,10 @@ class Dispatcher {
       : source_(source), settings_(runner.settings()), timeout_(timeout) {
     const Index count = std::min(
         {Index{settings_.threads}, static_cast<Index>(jobs), settings_.memory / least_share});
-    for (Index i = 0; i < std::max<Index>(count, 1); ++i) workers_.emplace_back(runner);
-    window_ = source.shared() ? 1 : workers_.size();
+    shares_ = std::max<Index>(count, 1);
+    for (Index i = 0; i < (shares_ > 1 ? shares_ + spare_workers : 1); ++i)
+      workers_.emplace_back(runner);
+    window_ = source.shared() ? 1 : shares_;
   }
 
   void run() {
@@ -53,16 +57,17 @@ class Dispatcher {
       return alone_.pop_front();
     }
     for (Worker& worker : workers_) {
-      if (exhausted_ || worker.ticket() || busy() >= window_) continue;
+      if (exhausted_ || worker.ticket()) continue;
+      if (std::ranges::count_if(workers_, &Worker::computes) >= window_) return;
       const std::optional<Ticket> ticket = source_.take();
       exhausted_ = !ticket;
-      if (ticket) worker.start(*ticket, static_cast<int>(workers_.size()));
+      if (ticket) worker.start(*ticket, static_cast<int>(shares_));
     }
   }
 
   void attend(Worker& worker, bool answered) {
     const bool late = timeout_ > 0 && worker.seconds() > timeout_;
-    if (!answered && !late) return;
+    if (answered ? worker.begins_sync() : !late) return;
     const Ticket ticket = worker.ticket().value();
     std::optional<Outcome> outcome = answered ? worker.collect() : std::nullopt;
     if (!outcome) {
@@ -77,7 +82,7 @@ class Dispatcher {
       if (source_.shared()) window_ = 1;
       return alone_.push_back(ticket);
     } else if (worker.shares() > 1) {
-      window_ = std::min(2 * window_, workers_.size());
+      window_ = std::min(2 * window_, shares_);
     }
     source_.deliver(*outcome);
   }
@@ -87,7 +92,8 @@ class Dispatcher {
   double timeout_;
   std::deque<Worker> workers_;
   std::deque<Ticket> alone_;
-  size_t window_ = 1;  // how many jobs may be out at once
+  Index shares_ = 1;
+  Index window_ = 1;  // how many jobs may compute at once
   bool exhausted_ = false;
 };
 

@@ -14,6 +14,7 @@ class JobRunner {
         settings_(std::move(settings)),
         numbered_(numbered_outputs) {}
 
+  void before_each_sync(std::function<void()> action) { settings_.before_sync = std::move(action); }
   const Settings& settings() const { return settings_; }
   /// Throws what is wrong with the job's pipeline.
   void require_sound(const Ticket& ticket) const;

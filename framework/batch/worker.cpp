@@ -27,7 +27,7 @@ bool send_line(int socket, const std::string& line) {
   return true;
 }
 
-/// The two sides take turns, so nothing follows the line.
+/// The two sides take turns, so nothing follows a line that is not empty.
 std::optional<std::string> receive_line(int socket) {
   std::string line;
   std::array<char, 4096> block{};
@@ -53,6 +53,7 @@ std::optional<std::string> receive_line(int socket) {
   ::mallopt(M_TRIM_THRESHOLD, 8 << 20);
   // MPI's handlers would print a stack trace of their own, and report the whole rank as dead.
   for (const int number : {SIGSEGV, SIGBUS, SIGFPE, SIGABRT}) std::signal(number, SIG_DFL);
+  runner.before_each_sync([socket] { send_line(socket, ""); });
   while (const std::optional<std::string> line = receive_line(socket)) {
     const size_t space = line->find(' ');
     const Outcome outcome = runner.run(parse_ticket(line->substr(space + 1)), std::stoi(*line));
@@ -84,7 +85,15 @@ void Worker::start(const Ticket& ticket, int shares) {
   }
   ticket_ = ticket;
   shares_ = shares;
+  syncing_ = false;
   started_ = Clock::now();
+}
+
+bool Worker::begins_sync() {
+  char first = 0;
+  if (::recv(socket_, &first, 1, MSG_PEEK) != 1 || first != '\n') return false;
+  syncing_ = ::recv(socket_, &first, 1, 0) == 1;
+  return true;
 }
 
 std::optional<Outcome> Worker::collect() {

@@ -22,11 +22,15 @@ class Worker {
 
   const std::optional<Ticket>& ticket() const { return ticket_; }
   int shares() const { return shares_; }
+  /// Whether its job takes a core, and does not just wait for the disk.
+  bool computes() const { return ticket_ && !syncing_; }
   double seconds() const { return std::chrono::duration<double>(Clock::now() - started_).count(); }
   /// Readable once the outcome has come, or the process has died.
   int socket() const { return socket_; }
 
   void start(const Ticket& ticket, int shares);
+  /// Whether the socket holds only the news that the job waits for the disk, and no outcome yet.
+  bool begins_sync();
   /// Nothing if the process has died; then `end` tells how.
   std::optional<Outcome> collect();
   /// Kills the process, and finishes or removes its outputs. Returns how it ended.
@@ -40,6 +44,7 @@ class Worker {
   int socket_ = -1;
   std::optional<Ticket> ticket_;
   int shares_ = 1;
+  bool syncing_ = false;
   Clock::time_point started_;
 };
 

@@ -187,7 +187,8 @@ bool is_untouched(const Move& move, const FileStamp& earlier) {
 }  // namespace
 
 std::vector<FileStamp> commit(const std::vector<fs::path>& folders,
-                              const std::function<void()>& last_call) {
+                              const std::function<void()>& last_call,
+                              const std::function<void()>& before_sync) {
   std::vector<Move> moves;
   for (const fs::path& folder : folders) {
     const auto first = std::ssize(moves);
@@ -203,6 +204,7 @@ std::vector<FileStamp> commit(const std::vector<fs::path>& folders,
     // Stamped here, where no other run can have replaced it.
     stamps.emplace_back(stamp_of(staged.emplace_back(move.staged()))).path = move.target();
   }
+  if (replaces && before_sync) before_sync();
   if (replaces) sync_data(staged);
 
   const std::scoped_lock lock(Uninterrupted::mutex());

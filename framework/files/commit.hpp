@@ -15,7 +15,8 @@ namespace sigloom::framework {
 /// `Error` leaves the earlier outputs as they were, unless it says otherwise. The caller holds the
 /// folders' locks.
 std::vector<FileStamp> commit(const std::vector<std::filesystem::path>& folders,
-                              const std::function<void()>& last_call);
+                              const std::function<void()>& last_call,
+                              const std::function<void()>& before_sync = {});
 
 /// Whether this process has put any output in place.
 bool has_committed();

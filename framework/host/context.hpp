@@ -56,6 +56,8 @@ struct Settings {
   bool exact_arrays = false;       // they are returned as computed, not rounded as a file would be
   std::string literal_output;      // a path whose `%d` is part of its name
   bool waits_for_outputs = false;  // that another run is writing
+  /// Called when the work is done, if the run must still wait for the disk.
+  std::function<void()> before_sync;
   /// A job that reads more samples than this is given up, before any work, as `TooLarge`.
   Index most_samples = 0;
   const std::atomic<bool>* interrupt = nullptr;

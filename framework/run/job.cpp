@@ -150,8 +150,13 @@ class Job {
       if (const auto* writes = step.as<Writes>())
         std::ranges::copy(writes->output->staging_folders(), std::back_inserter(folders));
     }
+    const auto before_sync = [this] {
+      if (!context_.settings().before_sync) return;
+      context_.buffers().trim();
+      context_.settings().before_sync();
+    };
     try {
-      outputs_ = commit(folders, [this] { context_.poll(); });
+      outputs_ = commit(folders, [this] { context_.poll(); }, before_sync);
     } catch (const Error& error) {
       throw Failure(Status::failed, error.what());
     }
