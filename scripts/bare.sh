@@ -13,8 +13,8 @@ make_bare() {
   mirror=$(apt-get indextargets --format '$(REPO_URI)' 'Label: Debian' | sed -n 1p)
   rm -rf --one-file-system "$2"
   mkdir -p "$2"
-  debootstrap --variant=minbase "$suite" "$2" ${mirror:+"$mirror"} >"$2.log" ||
-    { tail "$2.log" >&2 && exit 1; }
+  debootstrap --variant=minbase "$suite" "$2" ${mirror:+"$mirror"} >/dev/null ||
+    { tail "$2/debootstrap/debootstrap.log" >&2 && exit 1; }
   share_network "$2"
 }
 

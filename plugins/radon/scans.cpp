@@ -162,8 +162,8 @@ Center estimate_center(const Plan& plan, const Scan& scan, const std::vector<dou
                        std::optional<Index> row) {
   const std::vector<double> degrees = within_one_turn(angles);
   if (coverage(degrees) < least_center_coverage) return {};
-  std::vector<Index> rows{row.value_or(scan.rows() / 2)};
-  if (!row && scan.rows() > 4) rows.insert(rows.end(), {scan.rows() / 4, 3 * scan.rows() / 4});
+  std::vector<Index> rows{row.value_or(scan.rows() / 2), scan.rows() / 4, 3 * scan.rows() / 4};
+  if (row || scan.rows() <= 4) rows.resize(1);
   Center best;
   for (size_t i = 0; i < rows.size() && !best.sure(); ++i) {
     const Center center = find_center(plan.host(), sample_sinogram(plan, scan, rows[i]), degrees);

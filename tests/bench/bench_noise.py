@@ -1,5 +1,6 @@
 """Real noise, with nothing given but the file."""
 
+import bm3d
 import numpy as np
 from PIL import Image
 
@@ -31,6 +32,20 @@ def figure_photos(bench):
         [psnr(apply(path, "sliding.denoise"), truth) for path, truth in real_pairs("cc")]
     )
     bench.record("`sliding.denoise` on `cc`", bare, "dB", at_least=36.7)
+
+
+def figure_against_bm3d(bench):
+    """BM3D cannot measure such noise, so the clean picture chooses its sigma."""
+    for folder, stride, sigmas in (("cc", 1, (15, 25, 40)), ("polyu", 6, (8, 15, 25))):
+        ours, theirs = [], []
+        for path, truth in list(real_pairs(folder))[::stride]:
+            ours.append(psnr(through(bench, "denoise-photo", path), truth))
+            image = np.asarray(Image.open(path), np.float64)
+            theirs.append(max(psnr(as_bytes(bm3d.bm3d_rgb(image, s)), truth) for s in sigmas))
+        figure = f"`denoise-photo` on `{folder}`, over colour BM3D at each picture's best sigma"
+        detail = f"{np.mean(ours):.2f} dB against {np.mean(theirs):.2f} dB; {len(ours)} pictures, "
+        detail += f"sigma from {sigmas}"
+        bench.record(figure, np.mean(ours) - np.mean(theirs), "dB", detail)
 
 
 def figure_harm(bench):

@@ -1,3 +1,3 @@
-find_package(Boost REQUIRED)
+find_package(Boost CONFIG REQUIRED)
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
 sigloom_library(common_logic ${sources} LIBRARIES common_files Boost::headers)

@@ -40,7 +40,7 @@ std::optional<Matrix> inverse(const Matrix& matrix) {
   for (const Vector& row : matrix) entries.insert(entries.end(), row.begin(), row.end());
   const std::optional<std::vector<double>> inverted = algebra::inverse(entries, max_axes);
   if (!inverted) return std::nullopt;
-  Matrix result;
+  Matrix result{};
   for (size_t i = 0; i < entries.size(); ++i) result[i / max_axes][i % max_axes] = (*inverted)[i];
   return result;
 }
