@@ -3,6 +3,7 @@
 extern "C" {
 #include <libavutil/display.h>
 #include <libavutil/mastering_display_metadata.h>
+#include <libavutil/stereo3d.h>
 }
 
 #include <cmath>
@@ -50,6 +51,21 @@ constexpr std::array<Layout, 2> view_layouts{
       "matroska,webm,mp4", "h264,mpeg2video"},
      {"local.video.sphere", "360-degree projection", AV_PKT_DATA_SPHERICAL, AV_FRAME_DATA_SPHERICAL,
       "matroska,webm,mp4", ""}}};
+
+/// From an MP4, FFmpeg 7 gives a 3-D layout of no type, and the true one only after it.
+std::string_view layout_of_views(const Layout& layout, const AVStream& stream,
+                                 const AVFrame& frame) {
+  std::vector<std::string_view> found{side_data(stream, layout.in_container)};
+  for (const AVFrameSideData* entry : std::span(frame.side_data, frame.nb_side_data)) {
+    if (entry->type == layout.in_bitstream)
+      found.emplace_back(reinterpret_cast<const char*>(entry->data), entry->size);
+  }
+  std::erase_if(found, [&layout](std::string_view bytes) {
+    const bool stereo = layout.in_container == AV_PKT_DATA_STEREO3D;
+    return bytes.empty() || (stereo && as_struct<int>(bytes) > AV_STEREO3D_COLUMNS);
+  });
+  return found.empty() ? "" : found[0];
+}
 
 /// x and y of red, green, blue and white, then the lowest and highest luminance.
 std::array<AVRational*, 10> terms_of(AVMasteringDisplayMetadata& display) {
@@ -184,8 +200,7 @@ void read_tags(const Source& source, const AVFrame& first, files::Clip& clip, Va
   read_rotation(stream, metadata);
   read_hdr(stream, first, metadata);
   for (const Layout& layout : view_layouts) {
-    const std::string_view bytes =
-        either_side_data(stream, layout.in_container, first, layout.in_bitstream);
+    const std::string_view bytes = layout_of_views(layout, stream, first);
     if (!bytes.empty()) metadata.set(layout.key, bytes);
   }
 }

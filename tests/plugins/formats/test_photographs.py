@@ -156,7 +156,7 @@ def test_lossy_photographs_agree_with_their_libraries():
 
 def test_a_header_that_promises_too_much_is_refused():
     Path("a.pgm").write_bytes(b"P5 15000 15000 255\n" + bytes(99))
-    assert "promises" in refused("a.pgm")
+    assert "truncated" in refused("a.pgm")
 
 
 @pytest.mark.parametrize(

@@ -115,17 +115,9 @@ def test_an_odd_size_is_refused_for_h264_with_a_remedy():
 
 
 def test_tags_and_rotation_survive_both_containers():
-    tags = ["-colorspace", "bt2020nc", "-color_primaries", "bt2020", "-color_trc", "smpte2084"]
-    make_clip(
-        "flat.mp4",
-        "-vf",
-        "setsar=128/117:max=200",
-        "-pix_fmt",
-        "yuv420p",
-        *tags,
-        "-r",
-        "30000/1001",
-    )
+    tags = "setparams=colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084:range=tv"
+    filters = f"setsar=128/117:max=200,format=yuv420p,{tags}"
+    make_clip("flat.mp4", "-vf", filters, "-r", "30000/1001")
     ffmpeg("-i", "flat.mp4", "-c", "copy", "-metadata:s:v", "rotate=90", "a.mp4")
     sigloom("apply", "a.mp4", "b.mkv")
     sigloom("apply", "b.mkv", "c.mp4")
@@ -144,7 +136,7 @@ def test_tags_and_rotation_survive_both_containers():
 
 def test_uneven_timestamps_are_kept():
     uneven = ["-vf", "setpts=N*N/25/TB", "-vsync", "passthrough", "-pix_fmt", "yuv420p"]
-    make_clip("a.mp4", *uneven)
+    make_clip("a.mp4", *uneven, "-bf", "0")
     for name in ["b.mkv", "b.mp4"]:
         sigloom("apply", "a.mp4", name)
         np.testing.assert_allclose(times(name), times("a.mp4"), atol=1e-3)

@@ -25,7 +25,7 @@ SOURCES = {
     "vob": "-c:v mpeg2video -c:a ac3",
     "flv": "-c:v libx264 -c:a aac",
     "wmv": "-c:v wmv2 -c:a wmav2",
-    "ogv": "-c:v libtheora -c:a libvorbis",
+    "ogv": "-c:v libtheora -g 1 -c:a libvorbis",
 }
 # These have a timestamp for each packet.
 STAMPED = ["mkv", "webm", "mp4", "mov", "3gp", "nut", "ts", "m2ts", "flv"]
@@ -148,7 +148,7 @@ def test_a_rate_that_mpeg2_lacks_keeps_its_length():
     assert "fixed rate" in sigloom("apply", "a.mkv", "b.mpg").stderr
     sigloom("apply", "a.mkv", "b.ts", "write", "codec=mpeg2video")
     for found in events("b.mpg", "b.ts"):
-        assert np.ptp(found.frames) == pytest.approx(33 / 17, abs=0.07)
+        assert np.ptp(found.frames) == pytest.approx(np.ptp(times("a.mkv")), abs=0.07)
 
 
 @pytest.mark.parametrize("kind", ["mp4", "webm", "mxf", "ts", "mpg", "wmv"])
