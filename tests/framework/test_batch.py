@@ -12,7 +12,7 @@ import pytest
 import zarr
 from PIL import Image
 
-from harness import BUILD, PROGRAM, sigloom
+from harness import BUILD, PROGRAM, shell, sigloom
 
 JOB = """\
 version: 1
@@ -309,17 +309,10 @@ def test_shards_cover_every_job_once(clean):
 def mpirun(ranks, *words, status=0):
     if not (BUILD / "lib/sigloom/mpi.so").exists():
         pytest.skip("built without MPI")
-    loopback = [
-        "--mca",
-        "btl",
-        "self,tcp",
-        "--mca",
-        "btl_tcp_if_include",
-        "lo",
-        "--mca",
-        "oob_tcp_if_include",
-        "lo",
-    ]
+    loopback = "--mca btl self,tcp --mca btl_tcp_if_include lo".split()
+    # The launcher of Open MPI 5 finds no network if it is held to the loopback too.
+    if ") 4." in shell("mpirun", "--version"):
+        loopback += ["--mca", "oob_tcp_if_include", "lo"]
     command = [
         "mpirun",
         "--allow-run-as-root",

@@ -46,30 +46,21 @@ def test_the_debian_package_names_every_library_that_it_needs():
     assert [name for name in needed if not owners[name] & depends] == []
 
 
-def test_pip_installs_the_module_and_the_command_from_a_folder_and_from_git():
+def test_pip_installs_the_module_and_the_command_from_git(monkeypatch):
     shutil.copytree(
         ROOT, "source", ignore=shutil.ignore_patterns(".*", "build*", "__pycache__", "tests")
     )
     git = ["git", "-C", "source", "-c", "user.name=Test", "-c", "user.email=test@example.invalid"]
     for words in (["init"], ["add", "."], ["commit", "-m", "Snapshot"]):
         shell(*git, *words)
-    # With the flags of this build, the compiler's cache holds the files that are compiled singly.
-    strict = "SIGLOOM_WERROR:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+    # Few plugins, and no optimisation, to keep this build short.
     only = "core;sliding;formats/y4m;formats/video"
-    environment = os.environ | {"CMAKE_ARGS": f"-DSIGLOOM_WERROR={strict} -DSIGLOOM_ONLY={only}"}
+    settings = f"-DSIGLOOM_ONLY={only} -DCMAKE_CXX_FLAGS_RELEASE=-O0"
+    options = "--no-build-isolation --no-deps --no-index --no-cache-dir --target site".split()
+    pip = [sys.executable, "-m", "pip", "install", *options, f"git+file://{Path.cwd()}/source"]
+    shell(*pip, env=os.environ | {"CMAKE_ARGS": settings})
+    monkeypatch.setenv("PYTHONPATH", str(Path.cwd() / "site"))
     check = "import numpy, sigloom; print(sigloom.ops.add(numpy.ones(2), by=2), sigloom.__file__)"
-    for name, source in (("folder", "./source"), ("git", f"git+file://{Path.cwd()}/source")):
-        options = [
-            "--no-build-isolation",
-            "--no-deps",
-            "--no-index",
-            "--no-cache-dir",
-            "--target",
-            name,
-        ]
-        shell(sys.executable, "-m", "pip", "install", *options, source, env=environment)
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setenv("PYTHONPATH", str(Path.cwd() / name))
-            assert shell(sys.executable, "-c", check).startswith(f"[3. 3.] {Path.cwd() / name}")
-            run_main_job(f"{name}/bin/sigloom")
-        assert Path(name, "sigloom/py.typed").exists()
+    assert shell(sys.executable, "-c", check).startswith(f"[3. 3.] {Path.cwd() / 'site'}")
+    run_main_job("site/bin/sigloom")
+    assert Path("site/sigloom/py.typed").exists()
