@@ -1,6 +1,7 @@
 #include "plan/tiling.hpp"
 
 #include <algorithm>
+#include <sigloom/view.hpp>
 
 namespace sigloom::framework {
 namespace {

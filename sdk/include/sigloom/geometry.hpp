@@ -76,7 +76,7 @@ inline void keep_samples(Values& metadata, char axis, Index first, Index count, 
   if (step < 0 || first < 0 || first + (count - 1) * step >= std::ssize(stamps)) return;
   std::vector<double> kept(static_cast<size_t>(count));
   for (Index i = 0; i < count; ++i) kept[i] = stamps[first + i * step];
-  metadata.set(meta::time_stamps, std::move(kept));
+  metadata.set(meta::time_stamps, kept);
 }
 
 /// For an op whose result no longer lies on a grid in space (a spectrum, a sinogram).
