@@ -19,7 +19,8 @@ void stretch_time(Values& metadata, Index old_length, Index length) {
   const Index numerator = rate[0] * (length / common);
   const Index denominator = rate[1] * (old_length / common);
   const Index factor = std::max<Index>(std::gcd(numerator, denominator), 1);
-  metadata.set(meta::time_rate, meta::Ratio(numerator / factor, denominator / factor));
+  const std::pair lowest{numerator / factor, denominator / factor};
+  metadata.set(meta::time_rate, meta::Ratio(lowest.first, lowest.second));
 }
 
 /// The part of [0, count) in which start + slope k is inside, as its first index and its end.

@@ -50,6 +50,8 @@ void tune(AVCodecContext& encoder, const Container& container) {
     add_own_options(encoder, concat("log-level=none:pools=", lossy_threads));
   if (is_among(id, "vp9,av1")) set_option(encoder, "cpu-used", "5");
   if (id == AV_CODEC_ID_VP8 && held.alpha) set_option(encoder, "auto-alt-ref", "0");
+  // Theora codes a repeated frame as an empty packet, which later Ogg muxers drop with its time.
+  if (id == AV_CODEC_ID_THEORA && LIBAVFORMAT_VERSION_MAJOR >= 60) encoder.gop_size = 1;
   // Unlike DNxHD, DNxHR takes any size and rate.
   if (id == AV_CODEC_ID_DNXHD) {
     set_option(encoder, "profile",

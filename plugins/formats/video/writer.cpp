@@ -94,32 +94,21 @@ class VideoWriter final : public Writer {
 
   /// Null drains the encoder.
   void encode(const AVFrame* frame) {
-    check(avcodec_send_frame(encoder_.get(), frame), "cannot encode");
-    bool given = false;
-    while (true) {
-      const int status = avcodec_receive_packet(encoder_.get(), packet_.get());
-      if (status == AVERROR(EAGAIN) || status == AVERROR_EOF) break;
-      check(status, "cannot encode");
-      write_packet();
-      given = true;
-    }
-    // Theora codes a repeated frame as an empty packet, which FFmpeg 7 withholds.
-    if (given || frame == nullptr || encoder_->codec_id != AV_CODEC_ID_THEORA) return;
-    check(av_new_packet(packet_.get(), 0), "cannot encode");
-    packet_->pts = frame->pts;
-    write_packet();
-  }
-
-  void write_packet() {
     const Timing& timing = encoding_.timing;
     const AVRational tick = stream_->time_base;
-    const double shown = timing.time_of(packet_->pts);
-    const double decoded = packet_->dts != AV_NOPTS_VALUE ? timing.time_of(packet_->dts) : shown;
-    if (companions_) companions_->write_until(shown);
-    packet_->pts = std::llround(shown / av_q2d(tick));
-    packet_->dts = std::llround(decoded / av_q2d(tick));
-    packet_->duration = av_rescale_q(1, av_inv_q(timing.rate), tick);
-    muxer_.write(*packet_, tick, *stream_);
+    check(avcodec_send_frame(encoder_.get(), frame), "cannot encode");
+    while (true) {
+      const int status = avcodec_receive_packet(encoder_.get(), packet_.get());
+      if (status == AVERROR(EAGAIN) || status == AVERROR_EOF) return;
+      check(status, "cannot encode");
+      const double shown = timing.time_of(packet_->pts);
+      const double decoded = packet_->dts != AV_NOPTS_VALUE ? timing.time_of(packet_->dts) : shown;
+      if (companions_) companions_->write_until(shown);
+      packet_->pts = std::llround(shown / av_q2d(tick));
+      packet_->dts = std::llround(decoded / av_q2d(tick));
+      packet_->duration = av_rescale_q(1, av_inv_q(timing.rate), tick);
+      muxer_.write(*packet_, tick, *stream_);
+    }
   }
 
   Host host_;

@@ -118,7 +118,8 @@ def test_tags_and_rotation_survive_both_containers():
     tags = "setparams=colorspace=bt2020nc:color_primaries=bt2020:color_trc=smpte2084:range=tv"
     filters = f"setsar=128/117:max=200,format=yuv420p,{tags}"
     make_clip("flat.mp4", "-vf", filters, "-r", "30000/1001")
-    ffmpeg("-i", "flat.mp4", "-c", "copy", "-metadata:s:v", "rotate=90", "a.mp4")
+    turn = ["-display_rotation", "90"] if b"-display_rotation" in ffmpeg("-h", "full") else []
+    ffmpeg(*turn, "-i", "flat.mp4", "-c", "copy", "-metadata:s:v", "rotate=90", "a.mp4")
     sigloom("apply", "a.mp4", "b.mkv")
     sigloom("apply", "b.mkv", "c.mp4")
     original, copy = (probe(name)["streams"][0] for name in ["a.mp4", "c.mp4"])
@@ -136,11 +137,11 @@ def test_tags_and_rotation_survive_both_containers():
 
 def test_uneven_timestamps_are_kept():
     uneven = ["-vf", "setpts=N*N/25/TB", "-vsync", "passthrough", "-pix_fmt", "yuv420p"]
-    make_clip("a.mp4", *uneven, "-bf", "0")
-    for name in ["b.mkv", "b.mp4"]:
-        sigloom("apply", "a.mp4", name)
-        np.testing.assert_allclose(times(name), times("a.mp4"), atol=1e-3)
-    assert "timestamps" in sigloom("apply", "a.mp4", "b.y4m").stderr
+    make_clip("a.mkv", *uneven)
+    for source, name in [("a.mkv", "b.mp4"), ("b.mp4", "c.mkv"), ("b.mp4", "c.mp4")]:
+        sigloom("apply", source, name)
+        np.testing.assert_allclose(times(name), times("a.mkv"), atol=1e-3)
+    assert "timestamps" in sigloom("apply", "b.mp4", "b.y4m").stderr
 
 
 def clip_with_sound(name, *codecs):
