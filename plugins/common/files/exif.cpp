@@ -1,6 +1,7 @@
 #include "common/files/exif.hpp"
 
 #include <cstring>
+#include <sigloom/metadata.hpp>
 
 namespace sigloom::files {
 namespace {
