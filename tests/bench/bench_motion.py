@@ -1,43 +1,16 @@
 """The filter that follows the motion, beside VapourSynth's denoisers, and volumes beside bm4d."""
 
-import sys
-from pathlib import Path
-
 import nibabel
 import numpy as np
-import pytest
 
 from bench_denoise import noisy_hd
 from camera import CLIPS, as_bytes, real_clip
 from clips import grey_frames, grey_y4m
 from harness import data, psnr, shell, sigloom
+from peers import peak, peer
 from restoration import noisy
 
 QUALITIES = ("fast", "standard", "best")
-
-
-def peer(name, strength, source, target):
-    """The command of a peer, in the environment that `scripts/setup bench` makes for them."""
-    python = Path(f"{sys.prefix}-vapoursynth") / "bin" / "python"
-    if not python.exists():
-        pytest.skip("needs DFTTest and V-BM3D, which need Python 3.12 or later")
-    return python, Path(__file__).with_name("vapoursynth_peer.py"), name, strength, source, target
-
-
-def peak(score, start):
-    """The highest score on a ladder of strengths, climbed from `start`."""
-    scores = {}
-
-    def at(rung):
-        if rung not in scores:
-            scores[rung] = score(start * 1.15**rung)
-        return scores[rung]
-
-    rung = 0
-    for direction in (1, -1):
-        while at(rung + direction) > at(rung):
-            rung += direction
-    return at(rung)
 
 
 def compare_at(bench, sigma, targets):

@@ -1,12 +1,12 @@
 """Real noise, with nothing given but the file."""
 
-import bm3d
 import numpy as np
 from PIL import Image
 
 from camera import CLIPS, as_bytes, grain, real_clip, real_pairs
 from clips import ffmpeg, grey_y4m, luma
-from harness import apply, data, grey, psnr, sigloom
+from harness import apply, data, grey, psnr, shell, sigloom
+from peers import peak, peer
 from restoration import CLASSICS, noisy
 
 
@@ -35,16 +35,21 @@ def figure_photos(bench):
 
 
 def figure_against_bm3d(bench):
-    """BM3D cannot measure such noise, so the clean picture chooses its sigma."""
-    for folder, stride, sigmas in (("cc", 1, (15, 25, 40)), ("polyu", 6, (8, 15, 25))):
+    """BM3D does not measure noise, so the clean picture chooses its sigma."""
+    source, target = bench.folder / "noisy.npy", bench.folder / "theirs.npy"
+    for folder, stride, start in (("cc", 1, 30), ("polyu", 4, 20), ("sidd", 1, 110)):
         ours, theirs = [], []
         for path, truth in list(real_pairs(folder))[::stride]:
             ours.append(psnr(through(bench, "denoise-photo", path), truth))
-            image = np.asarray(Image.open(path), np.float64)
-            theirs.append(max(psnr(as_bytes(bm3d.bm3d_rgb(image, s)), truth) for s in sigmas))
+            np.save(source, Image.open(path))
+
+            def score(sigma, truth=truth):
+                shell(*peer("colour-bm3d", sigma, source, target))
+                return psnr(as_bytes(np.load(target)), truth)
+
+            theirs.append(peak(score, start))
         figure = f"`denoise-photo` on `{folder}`, over colour BM3D at each picture's best sigma"
-        detail = f"{np.mean(ours):.2f} dB against {np.mean(theirs):.2f} dB; {len(ours)} pictures, "
-        detail += f"sigma from {sigmas}"
+        detail = f"{np.mean(ours):.2f} dB against {np.mean(theirs):.2f} dB; {len(ours)} picture(s)"
         bench.record(figure, np.mean(ours) - np.mean(theirs), "dB", detail)
 
 
