@@ -104,8 +104,9 @@ Staging::Staging(std::string output, const FileSet& inputs, Role role)
 Staging::~Staging() {
   for (const auto& [parent, folder] : folders_) {
     if (!folder.lock) continue;
-    discard(folder.path);
+    // A signal then waits, and does not end the process with the folder half removed.
     const std::scoped_lock lock(open_folders().mutex);
+    discard(folder.path);
     open_folders().paths.erase(folder.path);
   }
 }
