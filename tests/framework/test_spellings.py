@@ -6,25 +6,33 @@ import pytest
 from harness import apply, refusal, sigloom
 
 VOLUME = np.random.default_rng(0).normal(100, 20, (9, 16, 16)).astype(np.float32)
-WITH_AXES = [
+RESIZES = ["sinc.resize scale=2", "spline.resize scale=2"]
+OTHERS_WITH_AXES = [
     "fourier.dft",
     "framelet.forward",
     "lpa.smooth",
     "radon.forward",
-    "sinc.resize scale=2",
-    "spline.resize scale=2",
     "transpose",
     "wavelet.forward",
 ]
 
 
-@pytest.mark.parametrize("step", WITH_AXES)
-def test_axes_are_letters_or_a_list_and_never_repeat(step):
+@pytest.mark.parametrize("step", RESIZES + OTHERS_WITH_AXES)
+def test_axes_are_letters_or_a_list(step):
     letters, listed = (apply(VOLUME, f"{step} axes={a}", suffix=".npz") for a in ("yx", "[y,x]"))
     np.testing.assert_equal(listed, letters)
-    assert "names x twice" in refusal(VOLUME, f"{step} axes=xx")
     assert "small letter" in refusal(VOLUME, f"{step} axes=y,x")
     assert "'axes'" in refusal(VOLUME, f"{step} axes=tx")
+
+
+@pytest.mark.parametrize("step", OTHERS_WITH_AXES)
+def test_an_axis_is_not_named_twice(step):
+    assert "names x twice" in refusal(VOLUME, f"{step} axes=xx")
+
+
+@pytest.mark.parametrize("step", RESIZES)
+def test_a_resize_counts_a_repeated_axis_once_as_released(step):
+    np.testing.assert_equal(apply(VOLUME, f"{step} axes=xx"), apply(VOLUME, f"{step} axes=x"))
 
 
 def test_every_parameter_called_axes_takes_a_list():
