@@ -5,6 +5,7 @@
 
 #include <csignal>
 #include <cstdio>
+#include <latch>
 #include <thread>
 
 #include "base/diagnostic.hpp"
@@ -45,7 +46,9 @@ void watch_signals() {
     if (inherited.sa_handler != SIG_IGN) sigaddset(&signals, number);  // as under nohup
   }
   pthread_sigmask(SIG_BLOCK, &signals, nullptr);
+  static std::latch started(1);
   std::thread([signals] {
+    started.count_down();
     int number = 0;
     sigwait(&signals, &number);
     flag() = true;
@@ -55,6 +58,8 @@ void watch_signals() {
     std::fputs(("sigloom: " + describe_interruption() + "\n").c_str(), stderr);
     ::_exit(static_cast<int>(Status::interrupted));
   }).detach();
+  // A child that is forked while the thread starts may inherit an allocator's lock, and hang.
+  started.wait();
 }
 
 }  // namespace sigloom::framework

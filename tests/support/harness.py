@@ -49,7 +49,9 @@ def sigloom(*words, status=0, **options):
     done = subprocess.run(command, capture_output=True, check=False, timeout=900, **options)
     texts = (done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace"))
     outcome = Outcome(*texts, done.returncode)
-    assert status in (None, done.returncode), f"{command} gave {done.returncode}:\n{outcome.stderr}"
+    assert status in (None, done.returncode), (
+        f"{command} gave {done.returncode}:\n{outcome.stderr}{outcome.stdout[:2000]}"
+    )
     return outcome
 
 
