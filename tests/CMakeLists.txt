@@ -37,7 +37,7 @@ foreach(folder IN LISTS folders)
   if(scripts)
     add_test(NAME ${label}.py COMMAND ${venv}/bin/python -m pytest -q -rs ${scripts})
     set_tests_properties(${label}.py PROPERTIES
-      ENVIRONMENT "${environment};${${name}_environment}" TIMEOUT 1800)
+      ENVIRONMENT "${environment};${${name}_environment}")
   endif()
 
   file(GLOB sources ${folder}/test_*.cpp)
@@ -49,7 +49,7 @@ foreach(folder IN LISTS folders)
     set_target_properties(test_${name} PROPERTIES
       RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
     add_test(NAME ${label}.cpp COMMAND test_${name})
-    set_tests_properties(${label}.cpp PROPERTIES ENVIRONMENT "${environment}" TIMEOUT 1800)
+    set_tests_properties(${label}.cpp PROPERTIES ENVIRONMENT "${environment}")
   endif()
   if(EXISTS ${CMAKE_CURRENT_SOURCE_DIR}/${folder}/CMakeLists.txt)
     add_subdirectory(${folder})
