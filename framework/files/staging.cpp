@@ -62,7 +62,7 @@ std::string finish_signposted(const fs::path& folder) {
                     recovery.spared, " that have changed since were left as they are");
     }
     if (recovery.moved == 0) return {};
-    return "a killed run had left its outputs in this folder half moved; now all are";
+    return "a killed run had left its outputs in this folder half moved; all are now in place";
   } catch (const Error& error) {
     return concat("another run has moved only some of its outputs out of ", quote(folder.string()),
                   ", and this one cannot finish that: ", error.what());
