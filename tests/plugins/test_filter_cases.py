@@ -4,7 +4,7 @@ import nibabel
 import numpy as np
 import pytest
 
-from harness import PROGRAM, SANITIZED, apply, apply_reporting, refusal, shell, sigloom
+from harness import MEMORY_INFLATED, PROGRAM, apply, apply_reporting, refusal, shell, sigloom
 from resampling import close, noise, write_y4m
 
 # Each keeps the grid, and gives a constant back.
@@ -139,7 +139,7 @@ def test_a_table_with_columns_of_unequal_length_is_refused(tmp_path, steps):
     assert "differ in length" in sigloom("apply", "none", "none", *words, status=1).stderr
 
 
-@pytest.mark.skipif(SANITIZED, reason="the sanitiser holds on to freed memory")
+@pytest.mark.skipif(MEMORY_INFLATED, reason="a sanitiser or an emulator takes memory of its own")
 def test_memory_does_not_creep_with_the_length_of_a_clip(tmp_path):
     steps = " ".join(s for s in KEEPING + SLOPES + OTHERS if ".warp" not in s).split()
 

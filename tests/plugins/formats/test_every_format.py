@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from format_files import ffmpeg, noise, refused, save
 
-from harness import PROGRAM, SANITIZED, sigloom
+from harness import MEMORY_INFLATED, PROGRAM, sigloom
 
 FILES = {
     "a.png": ((400, 700), []),
@@ -84,7 +84,7 @@ def test_a_write_that_fails_even_at_the_last_byte_leaves_the_earlier_file(name, 
     assert Path(name).is_dir() or [Path(name).read_bytes()] == earlier
 
 
-@pytest.mark.skipif(SANITIZED, reason="the sanitiser takes memory of its own")
+@pytest.mark.skipif(MEMORY_INFLATED, reason="a sanitiser or an emulator takes memory of its own")
 @pytest.mark.parametrize(
     ("name", "shape", "options"),
     [

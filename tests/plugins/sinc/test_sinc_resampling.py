@@ -5,7 +5,7 @@ import pytest
 import pywt
 from scipy import fft
 
-from harness import PROGRAM, SANITIZED, apply, grey, psnr, refusal, shell, sigloom
+from harness import MEMORY_INFLATED, PROGRAM, apply, grey, psnr, refusal, shell, sigloom
 from resampling import after_full_turn, blob, centroid, close, middle, noise, turned
 
 
@@ -318,4 +318,4 @@ def test_the_spectral_rotation_stays_within_the_memory_that_it_asks_for(tmp_path
     assert "--memory" in sigloom(*words, "--memory", "100M", status=None).stderr
     peak = tmp_path / "peak"
     shell("time", "-f", "%M", "-o", peak, PROGRAM, *words, "--memory", "180M", "--threads", 2)
-    assert SANITIZED or int(peak.read_text()) < 180 * 1024
+    assert MEMORY_INFLATED or int(peak.read_text()) < 180 * 1024
