@@ -40,7 +40,7 @@ parser(pla plugins/common/logic cover USES files)
 parser(logic plugins/common/logic function integer signals USES pla)
 parser(diagram plugins/haar documents/blif documents/drawing documents/json diagrams/diagram
   diagrams/graph spectra/linearization spectra/multivalued USES logic)
-parser(profile plugins/sliding profile_file ../common/noise/profile)
+parser(profile plugins/sliding profile_file ../common/noise/profile USES files)
 parser(record framework batch/outcome report/json base/limits USES values)
 parser(slw plugins/wavelet bank codec container forest layers spiht transform tuning USES filterbank)
 parser(values framework/pipeline parameters USES pipeline)
