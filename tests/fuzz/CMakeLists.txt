@@ -42,7 +42,8 @@ parser(diagram plugins/haar documents/blif documents/drawing documents/json diag
   diagrams/graph spectra/linearization spectra/multivalued USES logic)
 parser(profile plugins/sliding profile_file ../common/noise/profile USES files)
 parser(record framework batch/outcome report/json base/limits USES values)
-parser(slw plugins/wavelet bank codec container forest layers spiht transform tuning USES filterbank)
+parser(slw plugins/wavelet bank codec container forest layers orthogonal spiht transform tuning
+  USES filterbank)
 parser(values framework/pipeline parameters USES pipeline)
 parser(y4m plugins/formats/y4m header USES files)
 parser(zarr plugins/formats/zarr metadata ngff USES description)
