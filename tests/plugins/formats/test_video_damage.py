@@ -32,7 +32,10 @@ def test_joined_segments_are_not_damaged(codec):
     noisy_clip("a.mkv", codec)
     ffmpeg("-i", "a.mkv", "-c", "copy", "-f", "segment", "-segment_time", "0.4", "part%d.ts")
     loaded = Loaded(join("a.ts", *sorted(Path().glob("part*.ts"))))
-    assert (as_raw(loaded), loaded.messages) == (frames("a.mkv"), "")
+    assert not loaded.messages
+    ours, theirs = (np.frombuffer(raw, np.uint8) for raw in (as_raw(loaded), frames("a.mkv")))
+    # MPEG-2 leaves the rounding open, and FFmpeg's differs between x86 and an emulated arm64.
+    np.testing.assert_allclose(ours.astype(int), theirs, atol=codec == "mpeg2video")
 
 
 @pytest.mark.parametrize("codec", ["libx264", "libx265", "mpeg2video"])
