@@ -19,7 +19,8 @@ const AVCodec& choose_codec(const File& file, const Container& container) {
     codec = avcodec_find_encoder(known->id);
   }
   if (codec == nullptr || codec->type != AVMEDIA_TYPE_VIDEO) {
-    refuse("codec", "FFmpeg has no video encoder '", name, "'; try ", usual);
+    refuse("codec", "FFmpeg has no video encoder '", name, "'; try ",
+           name == usual ? "a .mkv file" : usual);
   }
   if (!container.holds_video(codec->id)) {
     refuse("codec", "the ", container.muxer, " container cannot hold ", name, "; take ", usual,
