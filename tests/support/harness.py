@@ -14,8 +14,8 @@ ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("SIGLOOM_BUILD", ROOT / "build"))
 PROGRAM = BUILD / "bin" / "sigloom"
 SANITIZED = "-fsanitize=address" in (BUILD / "CMakeCache.txt").read_text()
-# The peak memory is not the program's own under a sanitiser, or under QEMU (scripts/test-arm64).
-MEMORY_INFLATED = SANITIZED or PROGRAM.with_suffix(".arm64").exists()
+EMULATED = PROGRAM.with_suffix(".arm64").exists()  # by scripts/test-arm64
+MEMORY_INFLATED = SANITIZED or EMULATED  # the peak is then not the program's own
 PIPELINES = ROOT / "pipelines"
 DATA = Path(os.environ.get("SIGLOOM_DATA", ROOT.parent / "shared" / "data"))
 

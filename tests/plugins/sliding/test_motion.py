@@ -6,7 +6,7 @@ from PIL import Image
 
 from camera import CLIPS, as_bytes, grain, pan, real_clip, texture
 from clips import grey_frames, grey_y4m
-from harness import apply, apply_reporting, psnr, refusal, sigloom
+from harness import EMULATED, apply, apply_reporting, psnr, refusal, sigloom
 from restoration import noisy, rmse
 
 QUALITIES = ["fast", "standard", "best"]
@@ -201,6 +201,7 @@ def test_a_budget_too_small_for_the_frames_falls_back_and_says_so():
     assert result.std() < 2
 
 
+@pytest.mark.skipif(EMULATED, reason="its 16 runs take over an hour under QEMU")
 def test_any_budget_that_holds_the_still_window_holds_the_default_beside_an_encoder():
     with open("in.y4m", "wb") as file:
         file.write(grey_y4m(as_bytes(noisy(np.full((24, 360, 640), 100), 10))))

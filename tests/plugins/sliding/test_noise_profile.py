@@ -11,7 +11,7 @@ from PIL import Image
 from scipy import fft
 
 from camera import as_bytes, grain, landscape, real_pairs, texture
-from harness import apply, apply_reporting, data, grey, psnr, refusal, sigloom
+from harness import EMULATED, apply, apply_reporting, data, grey, psnr, refusal, sigloom
 from restoration import noisy, rmse
 
 
@@ -140,6 +140,11 @@ def test_a_saved_profile_does_what_measuring_does():
     np.testing.assert_array_equal(
         apply(image, "sliding.denoise profile=p.json"), apply(image, "sliding.denoise")
     )
+
+
+@pytest.mark.skipif(EMULATED, reason="QEMU 7 aborts when a forked worker starts a thread")
+def test_a_saved_profile_serves_a_batch():
+    measured(landscape() + grain((256, 320), 8))
     np.save("other.npy", texture((64, 64)) + grain((64, 64), 8))
     words = ["--inputs", "other.npy", "--outputs", "out/{name}", "profile=p.json"]
     sigloom("batch", "denoise", *words)
