@@ -129,6 +129,19 @@ class Offsets {
     return false;
   }
 
+  /// By how many columns the steepest `step` within `reach` of x moves as the sample turns.
+  Index wander(Index x, Index reach, double step) const {
+    std::vector<Index> places(bands_.count(), x);
+    for (Index band = 0; band < bands_.count(); ++band) {
+      const auto rise = [&](Index at) { return (bands_[band][at + 1] - bands_[band][at]) / step; };
+      for (Index at = std::max<Index>(x - reach, 0); at <= std::min(x + reach, width_ - 2); ++at) {
+        if (rise(at) > rise(places[band])) places[band] = at;
+      }
+    }
+    std::ranges::sort(places);
+    return places[places.size() - 2] - places[1];
+  }
+
   /// A stripe with sharp edges, of any width, is a run of still steps that add up to nothing.
   void take_sharp_stripes() {
     Bands::Steps steps = bands_.steps(5);
@@ -154,12 +167,14 @@ class Offsets {
 
   /// `rest` is the sum of the steps, which is spread evenly over them.
   void take_between_steps(const Bands::Steps& steps, Index first, Index last, double rest) {
-    const Index play = std::min<Index>(last - first - 1, 8);
+    const Index reach = std::min<Index>(last - first - 1, 8);
     double balance = 0;  // of the steps that have a mirror image, over those that lack one
     for (Index x = first; x <= last; ++x) {
       const double step = steps.still[x];
-      if (step != 0)
-        balance += std::abs(step) * (mirrored(steps.typical, x, 0.5, -step, play) ? 1 : -2);
+      if (step == 0) continue;
+      // A tube off the axis misses its mirror image by up to twice as much as its walls move.
+      const Index play = std::min(reach, 2 * wander(x, reach, step) + 1);
+      balance += std::abs(step) * (mirrored(steps.typical, x, 0.5, -step, play) ? 1 : -2);
     }
     // One column that is off by itself is a stripe, even if another lies opposite.
     const bool lone = last == first + 1 && std::abs(rest) < 0.05 * std::abs(steps.still[first]);
@@ -183,10 +198,11 @@ class Offsets {
     Index x;
     Index half;
     double height;
+    bool real;  // it has a mirror image
   };
 
-  /// Bumps of this size that stand still, have a foot on each side, and lack a mirror image.
-  void find_bumps(const std::vector<Stretches>& bands, Index half, std::vector<Bump>& bumps) {
+  /// Bumps of this size that stand still and have a foot on each side.
+  void find_bumps(const std::vector<Stretches>& bands, Index half, std::vector<Bump>& bumps) const {
     const Index reach = 2 * half + 1;
     Profile heights(width_);
     for (Index x = reach; x + reach < width_; ++x) {
@@ -208,15 +224,13 @@ class Offsets {
       // A feature that lingers where its path turns is gone at the other angles.
       if (bands_.lacking(height, bump) > bands_.count() / 6) continue;
       // A tube a little off the axis lingers on one side of its mean place.
-      if (near_axis(x, reach) || mirrored(heights, x, 0, height, reach)) {
-        mark_real(x - reach, x + reach);
-      } else {
-        bumps.push_back({x, half, height});
-      }
+      const bool real = near_axis(x, reach) || mirrored(heights, x, 0, height, reach);
+      bumps.push_back({x, half, height, real});
     }
   }
 
   /// Dust and flaws of the scintillator. Each is cut down to the line between its feet.
+  /// A bump shows at several sizes. The one at which it is highest tells whether it is real.
   void take_blurred_stripes() {
     std::vector<Stretches> bands;
     bands.reserve(bands_.count());
@@ -226,14 +240,15 @@ class Offsets {
       find_bumps(bands, half, bumps);
     }
     std::ranges::stable_sort(bumps, {}, [](const Bump& bump) { return -std::abs(bump.height); });
-    std::vector<bool> taken = real_;
+    std::vector<bool> taken(width_);
     for (const Bump& bump : bumps) {
-      if (taken[bump.x]) continue;
       const Index reach = 2 * bump.half + 1;
+      if (bump.real) mark_real(bump.x - reach, bump.x + reach);
+      if (real_[bump.x] || taken[bump.x]) continue;
       const Index foot = bump.half / 2 + 1;
       const auto span = static_cast<double>(2 * reach + foot + 1);
       for (Index x = bump.x - reach; x <= bump.x + reach; ++x) {
-        if (taken[x]) continue;
+        if (real_[x] || taken[x]) continue;
         taken[x] = true;
         const double along = 0.5 + static_cast<double>(x - bump.x) / span;
         take(x, bands_.median([&](Index band) {

@@ -107,6 +107,21 @@ def test_real_features_are_not_taken_for_stripes(features):
     assert np.abs(apply(sinogram, CLEAN) - sinogram).max() < max(1.5, 0.06 * extra.max())
 
 
+@pytest.mark.parametrize("apart", [5, 7])
+def test_stripes_that_lie_nearly_opposite_are_not_taken_for_a_tube(apart):
+    clean = SAMPLE + np.random.default_rng(0).normal(0, 0.3, SAMPLE.shape)
+    spoilt = clean.copy()
+    spoilt[:, 60:72] += 15
+    spoilt[:, 172 + apart : 184 + apart] += 15
+    assert relative_error(apply(spoilt, CLEAN), clean) < 0.2 * relative_error(spoilt, clean)
+
+
+def test_dust_opposite_a_broad_swell_of_the_sample_is_removed():
+    clean = shadows(inclusions(440), ANGLES, 1024, 512)
+    spoilt = clean + 0.1 * clean.max() * np.exp(-(((np.arange(1024) - 390) / 10) ** 2))
+    assert relative_error(apply(spoilt, CLEAN), clean) < 0.35 * relative_error(spoilt, clean)
+
+
 @pytest.mark.parametrize("offset", [1, 2, 3, 8])
 @pytest.mark.parametrize("wall", [3, 8])
 def test_a_capillary_that_wobbles_keeps_its_walls(offset, wall):
