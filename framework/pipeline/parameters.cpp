@@ -224,7 +224,9 @@ std::string describe_type(const sigloom_parameter& declaration) {
   switch (declaration.kind) {
     case SIGLOOM_PARAMETER_FLAG: return "true or false";
     case SIGLOOM_PARAMETER_TEXT: return "a text" + list;
-    case SIGLOOM_PARAMETER_CHOICE: return "one of " + words + (list.empty() ? "" : ",") + list;
+    case SIGLOOM_PARAMETER_CHOICE:
+      return concat(words_of(declaration).size() > 1 ? "one of " : "", words,
+                    list.empty() ? "" : ",", list);
     default: break;
   }
   const bool is_length = declaration.kind == SIGLOOM_PARAMETER_LENGTH;

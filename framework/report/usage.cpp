@@ -45,8 +45,12 @@ struct Meaning {
 
 Meaning meaning_for(const sigloom_op& op, const std::string& key) {
   if (key == "path") return {&op == &read_op() ? "The file to read" : "The file to write", ""};
-  if (const auto* parameter = find_declaration({op.parameters, op.parameter_count}, key))
-    return {parameter->help, concat("Takes ", describe_type(*parameter), ".")};
+  if (const auto* parameter = find_declaration({op.parameters, op.parameter_count}, key)) {
+    const auto named = [&key](const sigloom_port* port) { return key == port->name; };
+    const bool is_input = std::ranges::any_of(std::span(op.inputs, op.input_count), named);
+    return {parameter->help,
+            concat("Takes ", describe_type(*parameter), is_input ? ", or a file." : ".")};
+  }
   for (const auto ports :
        {std::span(op.inputs, op.input_count), std::span(op.outputs, op.output_count)}) {
     for (const sigloom_port* port : ports) {

@@ -32,6 +32,12 @@ def test_help_explains_every_param_of_a_ready_pipeline(name):
             assert found[1] == (" (required)" if default is None else " (optional)")
 
 
+def test_help_says_that_a_param_which_is_also_an_input_takes_a_file():
+    text = " ".join(sigloom("run", "denoise", "--help").stdout.split())
+    assert "has saved. Takes auto, or a file." in text
+    assert "Takes one of fast, standard, best." in text
+
+
 def test_help_takes_a_param_s_meaning_from_its_comment_or_its_op():
     Path("job.yaml").write_text(
         "version: 1\nparams:\n  name: 'a # b.png' # where it goes\n  by: 2\nsteps:\n"
